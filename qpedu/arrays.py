@@ -1,0 +1,134 @@
+"""Turn what a caller passes into checked float arrays of our own."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.sparse as sp
+
+from qpedu.errors import QPError
+
+Vector: TypeAlias = np.ndarray
+Matrix: TypeAlias = Any  # a 2-D ndarray, or a scipy.sparse array
+
+INFINITE = 1e20  # a limit this large means "no limit", as it does in problem files
+
+
+def dense(matrix: Matrix) -> np.ndarray:
+    """The matrix as an ndarray; no copy if it is one already."""
+    return matrix.toarray() if sp.issparse(matrix) else matrix
+
+
+def largest(values: Matrix) -> float:
+    """The largest magnitude in an array, or 0 if it is empty."""
+    return float(np.abs(values.data if sp.issparse(values) else values).max(initial=0.0))
+
+
+def row_sizes(matrix: Matrix) -> Vector:
+    """The largest magnitude in each row."""
+    if not sp.issparse(matrix):
+        return np.abs(matrix).max(axis=1, initial=0.0)
+    entries, sizes = matrix.tocoo(), np.zeros(matrix.shape[0])
+    np.maximum.at(sizes, entries.row, np.abs(entries.data))
+    return sizes
+
+
+def frozen(array: Matrix) -> Matrix:
+    """The same array, made read-only."""
+    for part in (array.data, array.indices, array.indptr) if sp.issparse(array) else (array,):
+        part.setflags(write=False)
+    return array
+
+
+def as_matrix(name: str, value: Any, n: int) -> Matrix:
+    """A finite matrix with n columns. A flat list is one row, and an empty one is no rows."""
+    if sp.issparse(value):
+        _refuse_complex(name, value)
+        rows = value.reshape(1, -1) if value.ndim == 1 else value
+        matrix = sp.csr_array(rows, dtype=float, copy=True)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+    else:
+        matrix = np.atleast_2d(_floats(name, value))
+    if 0 in matrix.shape:
+        return np.zeros((0, n))
+    if matrix.ndim != 2 or matrix.shape[1] != n:
+        raise QPError(
+            f"{name} has shape {matrix.shape}, but it needs {n} columns: one for each entry of c."
+        )
+    _refuse_nonfinite(name, matrix.data if sp.issparse(matrix) else matrix)
+    return matrix
+
+
+def as_vector(name: str, value: Any, size: int | None = None) -> Vector:
+    """A finite vector. A single row or column is flattened."""
+    vector = _flat(name, _floats(name, value), size)
+    _refuse_nonfinite(name, vector)
+    return vector
+
+
+def as_limits(name: str, value: Any, size: int, missing: float) -> Vector:
+    """Lower or upper limits. A scalar serves for all; None, alone or inside, is `missing`."""
+    if value is None:
+        return np.full(size, missing)
+    limits = _floats(name, value, missing)
+    limits = np.full(size, limits) if limits.ndim == 0 else _flat(name, limits, size)
+    if np.isnan(limits).any():
+        raise QPError(f"{name} contains NaN. Write None or {missing} where there is no limit.")
+    limits[limits * np.sign(missing) >= INFINITE] = missing
+    if (limits == -missing).any():
+        raise QPError(f"{name} contains {-missing}, which no point can satisfy. Check its sign.")
+    return limits
+
+
+def as_hessian(value: Any, n: int) -> Matrix:
+    """A symmetric n × n matrix. Only a difference of rounding size is averaged away."""
+    H = as_matrix("H", value, n)
+    if H.shape != (n, n):
+        raise QPError(f"H has shape {H.shape}, but it must be {n} × {n}, as c has {n} entries.")
+    entries = value if hasattr(value, "dtype") else np.asarray(value)
+    rounding = 1e-5 if entries.dtype in (np.float32, np.float16) else 1e-9
+    skew = sp.coo_array(H - H.T)
+    if largest(skew) > rounding * largest(H):
+        worst = np.argmax(np.abs(skew.data))
+        i, j = int(skew.row[worst]), int(skew.col[worst])
+        raise QPError(
+            f"H is not symmetric: H[{i}, {j}] = {H[i, j]:g} but H[{j}, {i}] = {H[j, i]:g}. "
+            "The objective is c'x + x'Hx/2, with a factor ½, so a term 3xy puts 3 in both places. "
+            "If H holds one triangle, pass H + H.T - diag(H); "
+            "if you mean x'Hx/2 with this very H, pass (H + H.T)/2."
+        )
+    return H if skew.nnz == 0 else (H + H.T) / 2
+
+
+def _floats(name: str, value: Any, missing: float = np.nan) -> np.ndarray:
+    if np.ma.is_masked(value):
+        raise QPError(f"{name} has masked entries. Fill them in first.")
+    try:
+        array = np.asarray(dense(value))
+        _refuse_complex(name, array)
+        if array.dtype == object:
+            array = np.where(np.equal(array, None), missing, array)  # type: ignore[call-overload]
+        return np.array(array, dtype=float)
+    except QPError:
+        raise
+    except (TypeError, ValueError, OverflowError) as error:
+        raise QPError(f"{name} must be numbers, in rows of equal length ({error}).") from None
+
+
+def _flat(name: str, array: np.ndarray, size: int | None) -> Vector:
+    if sum(length > 1 for length in array.shape) > 1:
+        raise QPError(f"{name} has shape {array.shape}, but it must be a vector.")
+    if size is not None and array.size != size:
+        raise QPError(f"{name} has {array.size} entries, but it needs {size}.")
+    return array.ravel()
+
+
+def _refuse_complex(name: str, array: Matrix) -> None:
+    if np.iscomplexobj(array):
+        raise QPError(f"{name} is complex. A quadratic program has real data.")
+
+
+def _refuse_nonfinite(name: str, values: np.ndarray) -> None:
+    if not np.isfinite(values).all():
+        what = "NaN or None" if np.isnan(values).any() else "an infinite value"
+        raise QPError(f"{name} contains {what}. Every entry must be a finite number.")

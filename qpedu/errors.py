@@ -1,0 +1,24 @@
+"""What qpedu raises, and the hint that goes with a misspelt name."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class QPError(ValueError):
+    """Bad input. The message gives the cause and the remedy."""
+
+
+class NotApplicable(QPError):
+    """This method does not take this problem. The message names one that does."""
+
+
+class Stalled(Exception):
+    """A method cannot go on. `solve` catches this, keeps the steps and reports the reason."""
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> QPError:
+    """The error for a name that is not among `known`, with the nearest one that is."""
+    names = list(known)
+    near = get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
+    guess = f" Did you mean {near[0]!r}?" if near else ""
+    return QPError(f"Unknown {what} {name!r}.{guess} The choices are: {', '.join(names)}.")

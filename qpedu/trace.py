@@ -1,0 +1,127 @@
+"""What a method yields, and what `solve` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from qpedu import text
+from qpedu.arrays import Vector
+from qpedu.nonlinear import Problem
+from qpedu.table import Table
+
+SOLVED = ("optimal", "local_minimum", "kkt_point")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Step:
+    """One thing that a method did, and the state it left. Views draw whichever fields are set.
+
+    Vectors are in the user's variables, and constraints are indices into `problem.constraints`.
+    A method's own subclass adds its fields, and builds `explanation` and `details` from them.
+    """
+
+    problem: Problem
+    x: Vector  # where the step ends
+    move: str  # its name: "start", "add", "drop", "newton", ...
+    direction: Vector | None = None  # p: x is the previous x + alpha·p
+    alpha: float | None = None
+    working: Sequence[int] | Vector | None = None  # the working set after the step
+    added: int | None = None
+    dropped: int | None = None
+    multipliers: Vector | None = None  # λ, one a constraint
+    ratios: Vector | None = None  # the step along p at which each constraint blocks, or inf
+    mu: float | None = None
+    ray: Vector | None = None  # a claim that f falls for ever from x along this
+    farkas: Vector | None = None  # a claim that these weights add the constraints up to 0 ≥ 1
+    factorizations: int = 0  # matrices factorized from scratch in this step
+    note: str = ""  # the explanation of a step that needs no numbers
+
+    @property
+    def objective(self) -> float:
+        """The user's objective at x."""
+        return self.problem.objective(self.x)
+
+    @property
+    def working_set(self) -> tuple[int, ...] | None:
+        """The working set, by the numbers that the constraints have on the page."""
+        return None if self.working is None else tuple(sorted(int(i) + 1 for i in self.working))
+
+    @property
+    def explanation(self) -> str:
+        """What was done and why."""
+        return self.note
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """The method's own quantities, by name, for the table beside the picture."""
+        return {}
+
+    @property
+    def tableau(self) -> Table | None:
+        """A pivoting method's tableau."""
+        return None
+
+    def __repr__(self) -> str:
+        return f"{self.move} → {text.point(self.x)}: {self.explanation}"
+
+
+Steps: TypeAlias = Iterator[Step]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A run and its verdict.
+
+    At a solution c + Hx = A'y + z, with y and z ≥ 0 at a lower limit and ≤ 0 at an upper one.
+    If `unbounded`, the certificate is a ray from the feasible point x. If `infeasible`, it is the
+    Farkas multipliers y, one a row: A'y + z = 0, yet the limits demand y'Ax + z'x > 0.
+    """
+
+    problem: Problem
+    method: str
+    steps: tuple[Step, ...]
+    status: str
+    message: str
+    x: Vector
+    y: Vector
+    z: Vector
+    multipliers: Vector  # y and z again, as one λᵢ ≥ 0 for each numbered inequality
+    certificate: Vector | None = None
+
+    @property
+    def solved(self) -> bool:
+        """Whether x meets the first-order optimality conditions."""
+        return self.status in SOLVED
+
+    @property
+    def objective(self) -> float:
+        """The user's objective at x."""
+        return self.problem.objective(self.x)
+
+    @property
+    def iterations(self) -> int:
+        """The number of steps after the start."""
+        return len(self.steps) - 1
+
+    @property
+    def factorizations(self) -> int:
+        """How many matrices were factorized from scratch."""
+        return sum(step.factorizations for step in self.steps)
+
+    @property
+    def path(self) -> np.ndarray:
+        """Every step's x, one a row."""
+        return np.array([step.x for step in self.steps])
+
+    def __repr__(self) -> str:
+        # Rounded, so that an interior method's 0.99999999 and 1e-9 read the same on any machine.
+        x, f = np.round(self.x, 5), round(self.objective, 6)
+        if all(text.fraction(value) is not None for value in self.x):
+            x, f = self.x, self.objective
+        head = f"{self.status} after {text.count(self.iterations, 'step')} of {self.method}"
+        where = f"x = {text.point(x)}, objective = {text.number(f, 6)}"
+        return f"{head}\n{where}\n{self.message}"
