@@ -1,0 +1,110 @@
+"""Write MPS and QPS exactly: in the fixed columns where all fits, and in free format if not."""
+
+from collections.abc import Iterator
+from decimal import Context, Decimal
+from math import inf
+
+import scipy.sparse as sp
+
+from qpedu.arrays import Matrix
+from qpedu.formats.fields import (
+    NAME_WIDTH,
+    NUMBER_WIDTH,
+    card,
+    check_limits,
+    rename,
+    spell,
+    unused,
+)
+from qpedu.formats.mps import other_limit
+from qpedu.problem import QP
+
+# Some readers take a line that starts with one of these for a header, however it is indented.
+RESERVED = {"NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION", "'MARKER'", "$"}
+
+
+def write(qp: QP, notes: list[str]) -> list[str]:
+    title = rename([qp.name], lambda name: "  " not in name, notes)[0] if qp.name else ""
+    for blanks in (True, False):  # only the fixed columns can hold a name with a blank in it
+
+        def allowed(name: str, blanks: bool = blanks) -> bool:
+            return RESERVED.isdisjoint(name.upper().split()) and (blanks or " " not in name)
+
+        renamed: list[str] = []
+        columns = rename(qp.names, allowed, renamed)
+        rows = rename(qp.row_names, allowed, renamed) or [f"R{i + 1}" for i in range(qp.m)]
+        lines = [f"{'NAME':14}{title}".rstrip(), *_sections(qp, columns, rows)]
+        names = columns + rows
+        fixed = all(len(name) <= NAME_WIDTH and name.isascii() for name in names)
+        fixed = fixed and max(map(len, lines[1:])) <= 24 + NUMBER_WIDTH
+        if fixed or not any(" " in name for name in names):
+            break
+    notes += renamed
+    return ["* qpedu: unnamed-rows"] * (qp.m > len(qp.row_names)) + lines
+
+
+def by_column(M: Matrix) -> Iterator[tuple[int, int, float]]:
+    """(column, row, value) for each nonzero, column by column."""
+    entries = sp.csc_array(M).sorted_indices().tocoo()
+    return zip(entries.col.tolist(), entries.row.tolist(), entries.data.tolist(), strict=True)
+
+
+def _sections(qp: QP, columns: list[str], rows: list[str]) -> Iterator[str]:
+    taken = {*columns, *rows}
+    objective, rhs_set, range_set, bound_set = (unused(s, taken) for s in "OBJ RHS RNG BND".split())
+    sign = -1.0 if qp.maximizing else 1.0
+    specs = list(map(_row, rows, qp.row_lb.tolist(), qp.row_ub.tolist()))
+    if qp.maximizing:
+        yield from ("OBJSENSE", "    MAX")
+    yield from ("ROWS", card("N", objective))
+    yield from (card(kind, row) for row, kind, _, _ in specs)
+    yield "COLUMNS"
+    A = sp.csc_array(qp.A).sorted_indices()
+    for j, column in enumerate(columns):
+        span = slice(A.indptr[j], A.indptr[j + 1])
+        if qp.c[j] or span.start == span.stop:  # a column exists only if it has an entry
+            yield card("", column, objective, spell(sign * qp.c[j]))
+        for i, value in zip(A.indices[span], A.data[span], strict=True):
+            yield card("", column, rows[i], spell(value))
+    yield "RHS"
+    if qp.constant:
+        yield card("", rhs_set, objective, spell(-sign * qp.constant))
+    yield from (card("", rhs_set, row, spell(rhs)) for row, _, rhs, _ in specs if rhs)
+    if ranges := [card("", range_set, row, width) for row, _, _, width in specs if width]:
+        yield from ("RANGES", *ranges)
+    limits = zip(columns, qp.lb.tolist(), qp.ub.tolist(), strict=True)
+    if bounds := [line for limit in limits for line in _bounds(bound_set, *limit)]:
+        yield from ("BOUNDS", *bounds)
+    triangle = by_column(sp.tril(qp.H))
+    if quadratic := [card("", columns[j], columns[i], spell(sign * h)) for j, i, h in triangle]:
+        yield from ("QUADOBJ", *quadratic)
+    yield "ENDATA"
+
+
+def _row(name: str, low: float, high: float) -> tuple[str, str, float, str]:
+    """A row's name, type, right-hand side and range."""
+    check_limits(name, low, high)
+    if low == high:
+        return name, "E", low, ""
+    if low == -inf:
+        return name, "L", min(high, 1e30), ""  # readers drop a free row if its type is N
+    if high == inf:
+        return name, "G", low, ""
+    # Start from the smaller limit, which the larger would swamp.
+    kind, rhs, other, sign = ("G", low, high, 1) if abs(low) <= abs(high) else ("L", high, low, -1)
+    exact = Context(prec=40).subtract(Decimal(repr(high)), Decimal(repr(low)))
+    width = spell(float(exact))
+    return name, kind, rhs, width if other_limit(rhs, width, sign) == other else str(exact)
+
+
+def _bounds(set_name: str, name: str, low: float, high: float) -> Iterator[str]:
+    check_limits(name, low, high)
+    if low == high:
+        yield card("FX", set_name, name, spell(low))
+        return
+    if low == -inf:
+        yield card("FR" if high == inf else "MI", set_name, name)
+    elif low != 0:
+        yield card("LO", set_name, name, spell(low))
+    if high < inf:
+        yield card("UP", set_name, name, spell(high))
