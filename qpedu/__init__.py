@@ -1,6 +1,45 @@
-"""Quadratic programming, one visible step at a time."""
+"""Quadratic programming, one visible step at a time.
+
+The pictures and widgets are imported when first used, so that solving needs only NumPy and SciPy.
+"""
+
+from importlib import import_module
+from typing import Any
 
 from qpedu.errors import NotApplicable, QPError
+from qpedu.methods import METHODS
+from qpedu.nonlinear import NLP, Smooth
 from qpedu.problem import QP
+from qpedu.solve import solve, solve_qp
+from qpedu.trace import Result, Step
 
-__all__ = ["QP", "NotApplicable", "QPError"]
+_ON_DEMAND = {
+    "CentralPath": "central_path",
+    "read": "formats",
+    "write": "formats",
+    "variables": "modeling",
+    "kkt_points": "analysis.faces",
+    "optimality_report": "analysis.report",
+    "homework": "problems.homework",
+    "plot": "views",
+    "explore": "widgets",
+    "playground": "widgets",
+}
+_PACKAGES = ("analysis", "exercises", "formats", "problems", "views", "widgets")
+
+__all__ = [
+    "METHODS", "NLP", "QP", "NotApplicable", "QPError", "Result", "Smooth", "Step",
+    "solve", "solve_qp", *_ON_DEMAND,
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name in _PACKAGES:
+        return import_module(f"qpedu.{name}")
+    if name in _ON_DEMAND:
+        return getattr(import_module(f"qpedu.{_ON_DEMAND[name]}"), name)
+    raise AttributeError(f"module 'qpedu' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_PACKAGES]

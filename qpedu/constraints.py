@@ -32,7 +32,7 @@ class Constraints:
         limit = np.where(self.sign > 0, lower[self.source], -upper[self.source])
         self.b = frozen(np.where(self.sign == 0, -1.0, limit) + 0.0)  # no limit reads 0 ≥ −1
         if sp.issparse(A):
-            rows = sp.vstack([A, sp.eye_array(n)], format="csr")[self.source]
+            rows = sp.vstack([A, sp.eye_array(n, format="csr")], format="csr")[self.source]
             self.A = sp.csr_array(sp.diags_array(self.sign) @ rows) if len(self) else rows
         else:
             units = variable[:, None] == np.arange(n)
@@ -55,6 +55,18 @@ class Constraints:
     def slack(self, x: Vector) -> Vector:
         """sᵢ = aᵢ'x − bᵢ, which is negative where x is on the wrong side."""
         return self.A @ x - self.b
+
+    def pull(self, multipliers: Vector) -> Vector:
+        """A'λ: the constraints' normals, combined with these weights."""
+        return self._transposes[0] @ multipliers
+
+    def strain(self, multipliers: Vector) -> Vector:
+        """|A|'|λ|, which bounds the rounding error in A'λ."""
+        return self._transposes[1] @ np.abs(multipliers)
+
+    @cached_property
+    def _transposes(self) -> tuple[Matrix, Matrix]:
+        return self.A.T, self.magnitudes.T  # SciPy takes longer to transpose than to multiply
 
     def violation(self, x: Vector) -> Vector:
         """By how much x misses each constraint; 0 where it holds."""

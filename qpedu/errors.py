@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from numbers import Real
 
 
 class QPError(ValueError):
@@ -22,3 +23,10 @@ def unknown(what: str, name: object, known: Iterable[str]) -> QPError:
     near = get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
     guess = f" Did you mean {near[0]!r}?" if near else ""
     return QPError(f"Unknown {what} {name!r}.{guess} The choices are: {', '.join(names)}.")
+
+
+def require_between(low: float, high: float, **options: float) -> None:
+    """Refuse any of a method's options that does not lie strictly between low and high."""
+    for name, value in options.items():
+        if not isinstance(value, Real) or not low < value < high:
+            raise QPError(f"{name} must lie strictly between {low:g} and {high:g}, not {value!r}.")

@@ -112,6 +112,13 @@ class QP:
         """The number of rows of A."""
         return len(self.row_lb)
 
+    @property
+    def constraint_count(self) -> int:
+        """len(self.constraints), without building them."""
+        ranges = np.isfinite(self.row_ub - self.row_lb) & (self.row_lb < self.row_ub)
+        upper = np.isfinite(self.ub) & (self.lb < self.ub)
+        return int(self.m + ranges.sum() + np.isfinite(self.lb).sum() + upper.sum())
+
     @cached_property
     def constraints(self) -> Constraints:
         """Every limit, bounds included, as a numbered constraint aᵢ'x ≥ bᵢ."""

@@ -98,3 +98,13 @@ def latex_name(name: str) -> str:
     special |= {"~": r"\sim ", "<": "{<}", ">": "{>}"}
     parts = re.split(r"([#$%&_{}\\^~<>])", " ".join(name.split()))
     return "{" + "".join(special.get(part, rf"\text{{{part}}}") for part in parts if part) + "}"
+
+
+def rename(message: str, names: dict[str, str]) -> str:
+    """The message with whole words replaced."""
+    return re.sub(r"\w+", lambda word: names.get(word[0], word[0]), message)
+
+
+def sentence(words: str) -> str:
+    """The words with their first letter, and no other, in upper case."""
+    return words[:1].upper() + words[1:]

@@ -35,6 +35,7 @@ class Step:
     multipliers: Vector | None = None  # λ, one a constraint
     ratios: Vector | None = None  # the step along p at which each constraint blocks, or inf
     mu: float | None = None
+    barrier: str | None = None  # "log" or "inverse", if the step descends that barrier function
     ray: Vector | None = None  # a claim that f falls for ever from x along this
     farkas: Vector | None = None  # a claim that these weights add the constraints up to 0 ≥ 1
     factorizations: int = 0  # matrices factorized from scratch in this step

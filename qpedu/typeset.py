@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def fits(qp: QP) -> bool:
     """Whether the problem is small enough to write out in full."""
-    return qp.n <= 8 and len(qp.constraints) <= 24
+    return qp.n <= 8 and qp.constraint_count <= 24
 
 
 def objective(qp: QP, latex: bool = False) -> str:

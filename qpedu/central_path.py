@@ -1,0 +1,69 @@
+"""The central path: the minimizer x*(μ) of the barrier function, as a function of μ."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qpedu import text
+from qpedu.arrays import Vector, as_vector
+from qpedu.errors import NotApplicable, Stalled, require_between
+from qpedu.methods.barrier import interior_start
+from qpedu.methods.barrier_function import BarrierFunction
+from qpedu.nonlinear import Problem
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Centre:
+    """One point of the path. For a convex problem, f(x) is within `gap` = λ's of the optimum."""
+
+    mu: float
+    x: Vector
+    objective: float
+    multipliers: Vector  # the estimates (3.4.2), one a constraint
+    gap: float
+
+    def __repr__(self) -> str:
+        x, lam = (text.point(np.round(v, 4)) for v in (self.x, self.multipliers))
+        return f"μ = {text.decimal(self.mu)}: x = {x}, λ = {lam}"
+
+
+class CentralPath:
+    """`CentralPath(problem)(mu)` is the point for that μ. `kind` is "log" or "inverse".
+
+    Where a nonconvex B has several minimizers, this is the branch that begins at large μ.
+    """
+
+    def __init__(self, problem: Problem, kind: str = "log", x0: Any = None) -> None:
+        self.problem, self.B = problem, BarrierFunction(problem, kind)
+        search = interior_start(self.B, None if x0 is None else as_vector("x0", x0, problem.n))
+        try:
+            for _ in range(500):
+                next(search)
+            raise Stalled("No interior point was found.")
+        except StopIteration as found:
+            self._start = found.value
+        except Stalled as reason:
+            raise NotApplicable(f"This problem has no central path. {reason}") from None
+        self._top = round(2 * np.log10(100 * self.B.natural_mu(self._start)))
+        self._rungs: list[Vector] = []  # x*(μ) at every half decade from the top down
+
+    def __call__(self, mu: float) -> Centre:
+        require_between(0, np.inf, mu=mu)
+        # Always coming down the same rungs makes the answer independent of earlier questions.
+        rung = max(0, int(self._top - 2 * np.log10(mu)))
+        try:
+            with np.errstate(all="ignore"):
+                while len(self._rungs) <= rung:
+                    above = self._rungs[-1] if self._rungs else self._start
+                    level = 10 ** ((self._top - len(self._rungs)) / 2)
+                    self._rungs.append(self.B.minimize(above, level))
+                x = self.B.minimize(self._rungs[rung], mu)
+        except Stalled:
+            raise NotApplicable(
+                f"The barrier function has no minimizer that Newton's method can find at μ = {mu:g}."
+                " It falls for ever if the region is unbounded in a direction where f does not rise."
+            ) from None
+        lam = self.B.multipliers(x, mu)
+        gap = float(lam[self.B.walls] @ self.B.slack(x))
+        return Centre(mu, x, self.problem.objective(x), lam, gap)

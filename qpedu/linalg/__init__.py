@@ -1,0 +1,1 @@
+"""Factorizations and their updates. The methods get their speed from here."""

@@ -1,0 +1,87 @@
+"""The sign of p'Hp: everywhere, on a subspace, and on a cone."""
+
+from collections.abc import Iterable
+from itertools import combinations
+from math import comb
+
+import numpy as np
+import qdldl
+import scipy.linalg as la
+import scipy.sparse as sp
+
+from qpedu.arrays import Matrix, Vector, dense, largest, row_sizes
+
+FLAT = 1e-10  # curvature below this, relative to H, is rounding error
+DENSE_LIMIT = 1500  # above this many variables, no null-space basis is formed
+MOST_FACES = 5000
+
+
+def definite(H: Matrix, margin: float = 1e-12) -> bool:
+    """Whether every eigenvalue of H, scaled to a unit diagonal, exceeds `margin`."""
+    if largest(H) == 0:
+        return margin < 0 or H.shape[0] == 0
+    # Shifting each diagonal entry in proportion to itself is the same as scaling first.
+    shift = margin * np.maximum(np.abs(H.diagonal()), 1e-4 * largest(H))
+    try:
+        if not sp.issparse(H):
+            return la.cholesky(H - np.diag(shift), check_finite=False) is not None
+        upper = sp.csc_matrix(sp.triu(H) - sp.diags_array(shift))
+        return bool((qdldl.Solver(upper, upper=True).factors()[1] > 0).all())
+    except (la.LinAlgError, RuntimeError, ValueError):
+        return False
+
+
+def semidefinite(H: Matrix) -> bool:
+    """Whether p'Hp ≥ 0 for every p, up to rounding."""
+    return definite(H, -FLAT)
+
+
+def unit_rows(A: Matrix) -> Matrix:
+    """A with each row divided by its largest entry, so that rank does not depend on scale."""
+    sizes = row_sizes(A)
+    return sp.diags_array(1 / np.where(sizes > 0, sizes, 1.0)) @ A if A.shape[0] else A
+
+
+def null_space(A: Matrix) -> np.ndarray:
+    """Z, whose orthonormal columns span the directions with Ap = 0."""
+    return la.null_space(dense(unit_rows(A)), rcond=1e-12) if A.shape[0] else np.eye(A.shape[1])
+
+
+def definite_on(H: Matrix, A: Matrix, margin: float) -> bool:
+    """Whether the reduced Hessian Z'HZ, where AZ = 0, has no eigenvalue up to margin·|H|."""
+    if A.shape[0] == 0:
+        return definite(H, margin)
+    if H.shape[0] > DENSE_LIMIT:
+        # H + ρA'A equals H on the null space, so this can miss a yes but never invent one.
+        penalty = largest(H) * (unit_rows(A).T @ unit_rows(A))
+        return any(definite(H + rho * penalty, max(margin, -FLAT / rho)) for rho in (1, 1e2, 1e4))
+    Z = null_space(A)
+    noise = max(abs(margin) * largest(abs(Z.T) @ (abs(H) @ abs(Z))), 1e-14 * largest(H))
+    return bool((la.eigvalsh(Z.T @ (H @ Z)) > np.sign(margin) * noise).all())
+
+
+def cone_directions(H: Matrix, held: Matrix, walls: Matrix) -> tuple[list[Vector], bool]:
+    """Unit directions of curvature ≤ 0 in the cone {held·p = 0, walls·p ≥ 0}, lowest first.
+
+    The least curvature on a cone is an eigenvalue of H on one of its faces. There are
+    exponentially many, so the flag says whether all were searched.
+    """
+    if H.shape[0] > DENSE_LIMIT:
+        return [], False
+    Z = null_space(held)
+    M, C = Z.T @ (H @ Z), dense(unit_rows(walls)) @ Z
+    C = C[row_sizes(C) > 1e-10]
+    sizes = range(min(len(C), len(M) - 1) + 1)
+    complete = sum(comb(len(C), size) for size in sizes[:20]) * max(1, len(M) / 20) <= MOST_FACES
+    faces: Iterable[tuple[int, ...]] = (f for s in sizes for f in combinations(range(len(C)), s))
+    if not complete:  # the whole cone, its smallest face, and a few of the faces next to that
+        every = tuple(range(len(C)))
+        faces = [(), every, *(every[:i] + every[i + 1 :] for i in every[:100])]
+    found = []
+    for face in faces:
+        basis = null_space(C[list(face)])
+        values, vectors = np.linalg.eigh(basis.T @ M @ basis)
+        for value, p in zip(values, (basis @ vectors).T, strict=True):
+            if value <= FLAT * largest(H):
+                found += [(value, Z @ q) for q in (p, -p) if (C @ q >= -1e-10).all()]
+    return [p for _, p in sorted(found, key=lambda pair: pair[0])], complete

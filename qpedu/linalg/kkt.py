@@ -1,0 +1,122 @@
+"""Factorize and solve KKT systems whose diagonal alone changes (Ponceleón, §4.6 and §8.4)."""
+
+from collections.abc import Callable
+
+import numpy as np
+import qdldl
+import scipy.linalg as la
+import scipy.sparse as sp
+from scipy.sparse.linalg import splu
+
+from qpedu.arrays import Matrix, Vector, dense, largest
+from qpedu.errors import Stalled
+
+DENSE_SIZE = 100  # up to this order, a dense pivoted factorization is as quick as a sparse one
+
+
+def inertia(K: Matrix, zero: float = 1e-12) -> tuple[int, int, int]:
+    """How many eigenvalues of a symmetric K are positive, negative and zero.
+
+    K = LBL' has the inertia of B (Sylvester), whose blocks are 1 × 1 or 2 × 2.
+    """
+    if K.shape[0] == 0:
+        return 0, 0, 0
+    B = la.ldl(dense(K), check_finite=False)[1]
+    values = la.eigvalsh_tridiagonal(B.diagonal(), B.diagonal(1), lapack_driver="sterf")
+    return _signs(values, zero * largest(K))
+
+
+class KKTSystem:
+    """K = [[H + D, A'], [A, −δI]] for a fixed H (n × n) and A (m × n), and any diagonal D.
+
+    The ordering is chosen once, and `factor` repeats only the arithmetic. The sparse LDL' does not
+    pivot, so it is applied to a slightly regularized K, and `solve` refines against the true one.
+    """
+
+    def __init__(self, H: Matrix, A: Matrix, delta: float = 0.0) -> None:
+        self.m, self.n = m, n = A.shape
+        self.factorizations = 0
+        self._base = np.append(H.diagonal(), np.full(m, -delta))
+        self._side = np.append(np.ones(n), -np.ones(m))
+        above, rows = sp.coo_array(sp.triu(H, 1)), sp.coo_array(A)
+        i, j = np.append(above.row, rows.col), np.append(above.col, n + rows.row)
+        strict = sp.csc_matrix((np.append(above.data, rows.data), (i, j)), shape=(n + m, n + m))
+        self._off = strict + strict.T
+        self._small = n + m <= DENSE_SIZE
+        if self._small:
+            self._off = self._off.toarray()
+        else:
+            self._upper = sp.csc_matrix(strict + sp.eye_array(n + m))
+            self._upper.sort_indices()  # which puts each column's diagonal entry last
+        self._ldl: qdldl.Solver | None = None
+
+    def factor(self, D: Vector) -> None:
+        """Factorize K for this diagonal (n)."""
+        self._diagonal = self._base + np.append(D, np.zeros(self.m))
+        if not np.isfinite(self._diagonal).all():
+            raise Stalled("The KKT matrix overflowed.")
+        self._remedies = [1e-8, 1e-6, None]  # more regularization, and at last pivoting
+        self._factor(1e-12 if self._small else 1e-10)
+
+    def inertia(self) -> tuple[int, int, int]:
+        """The inertia of the matrix that was factorized: (n, m, 0) if Z'(H + D)Z is definite."""
+        if self._small:
+            return inertia(self._matrix, 0.0)
+        return _signs(self._ldl.factors()[1], 0.0) if self._ldl else (0, 0, self.n + self.m)
+
+    def solve(self, top: Vector, bottom: Vector) -> tuple[Vector, Vector]:
+        """u (n) and w (m) with (H + D)u + A'w = top and Au − δw = bottom."""
+        rhs = np.concatenate([top, bottom])
+        solution, error = self._refine(rhs)
+        while not error <= 1e-6 * largest(rhs) and self._remedies and not self._sound(rhs):
+            self._factor(self._remedies.pop(0))
+            solution, error = self._refine(rhs)
+        if not np.isfinite(error):
+            raise Stalled("The KKT matrix is singular.")
+        return solution[: self.n], solution[self.n :]
+
+    def _factor(self, regularization: float | None) -> None:
+        self.factorizations += 1
+        self._shifted = self._diagonal + (regularization or 1e-10) * self._side
+        self._apply: Callable[[Vector], Vector] = lambda rhs: rhs * np.nan
+        try:
+            if self._small:
+                self._matrix = self._off + np.diag(self._shifted)
+                if len(self._matrix):
+                    LB, pivots, _ = la.lapack.dsytrf(self._matrix)  # Bunch–Kaufman
+                    self._apply = lambda rhs: la.lapack.dsytrs(LB, pivots, rhs)[0]
+            elif regularization is None:
+                self._apply = splu(sp.csc_matrix(self._off + sp.diags_array(self._shifted))).solve
+            else:
+                self._upper.data[self._upper.indptr[1:] - 1] = self._shifted
+                if self._ldl is None:
+                    self._ldl = qdldl.Solver(self._upper, upper=True)
+                else:
+                    self._ldl.update(self._upper, upper=True)  # silent on a zero pivot
+                self._apply = self._ldl.solve
+        except RuntimeError:
+            pass  # a zero pivot: `solve` gets NaN, and tries the next remedy
+
+    def _sound(self, rhs: Vector) -> bool:
+        """Whether the factors solve their own matrix. If so, a poor residual means K is singular."""
+        solution = self._apply(rhs)
+        residual = rhs - self._off @ solution - self._shifted * solution
+        return largest(residual) <= 1e-4 * largest(rhs)
+
+    def _refine(self, rhs: Vector) -> tuple[Vector, float]:
+        best, residual, error = np.zeros_like(rhs), rhs, np.inf
+        enough = 1e-11 * largest(rhs)
+        for _ in range(10):
+            trial = best + self._apply(residual)
+            residual = rhs - self._off @ trial - self._diagonal * trial
+            size, before = largest(residual), error
+            if size < error:
+                best, error = trial, size
+            if not enough < size < before / 2:
+                break
+        return best, error
+
+
+def _signs(values: Vector, zero: float) -> tuple[int, int, int]:
+    positive, negative = int((values > zero).sum()), int((values < -zero).sum())
+    return positive, negative, len(values) - positive - negative

@@ -1,0 +1,111 @@
+"""BARALG, the model barrier algorithm.
+
+Ponceleón, *Barrier Methods for Large-Scale Quadratic Programming*, §3.6. The subproblems are
+solved by Newton's method on the null space of the equalities, §4.4.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from qpedu.arrays import Vector
+from qpedu.choices import Chooser, NextMu, by_the_rule
+from qpedu.errors import NotApplicable, Stalled, require_between
+from qpedu.methods.barrier_function import BarrierFunction, margin_problem
+from qpedu.nonlinear import Problem
+from qpedu.optimality import kkt_error
+from qpedu.text import decimal, point
+from qpedu.trace import Step, Steps
+
+
+def barrier(
+    problem: Problem, x0: Vector | None = None, *, kind: str = "log", mu0: float | None = None,
+    beta: float = 0.1, delta: float = 0.1, safeguards: bool = True, choose: Chooser = by_the_rule,
+) -> Steps:  # fmt: skip
+    """Minimize B(x, μ) for μ = μ₀, βμ₀, β²μ₀, ... `kind` is "log" or "inverse".
+
+    `delta` is the δ of (3.6.3). Without `safeguards` every Newton step is taken in full.
+    """
+    require_between(0, 1, beta=beta)
+    require_between(0, np.inf, delta=delta, mu0=1.0 if mu0 is None else mu0)
+    B = BarrierFunction(problem, kind)
+    x = yield from interior_start(B, x0)  # BA1
+    mu, error = mu0 or B.natural_mu(x), np.inf
+    report = partial(BarrierStep, problem=problem, barrier=kind)
+    yield report(x=x, move="start", mu=mu, multipliers=B.multipliers(x, mu))
+    while True:
+        newton = B.newton(x, mu)
+        while not newton.close_enough(delta):  # BA2, until (3.6.3) and (3.6.4) hold
+            alpha = B.line_search(newton) if safeguards else 1.0
+            x = x + alpha * newton.p
+            yield report(
+                x=x, move="curvature" if newton.curves_down else "newton", direction=newton.p,
+                alpha=alpha, mu=mu, multipliers=B.multipliers(x, mu), factorizations=1,
+            )  # fmt: skip
+            newton = B.newton(x, mu)
+
+        # BA3: x estimates x*(μ), and (3.4.2) estimates the multipliers.
+        error, before = kkt_error(problem, x, newton.multipliers), error
+        if error <= 0.01 or before / 1.5 < error <= 1:
+            yield report(x=x, move="stop", mu=mu, multipliers=newton.multipliers)
+            return
+        mu = choose(NextMu(beta * mu, mu))  # BA4
+        yield report(x=x, move="reduce", mu=mu, multipliers=newton.multipliers)
+        if mu < 1e-40:
+            raise Stalled("μ is as small as it can usefully be.")
+
+
+def interior_start(B: BarrierFunction, x0: Vector | None) -> Generator[Step, None, Vector]:
+    """A point strictly inside, found by the barrier method itself.
+
+    Every inequality is relaxed by t, which makes any point interior, and t is driven below zero.
+    """
+    problem, report = B.problem, partial(Step, problem=B.problem, move="phase 1")
+    given = np.zeros(problem.n) if x0 is None else x0
+    x = B.onto_equalities(given)
+    if x is not None and B.clear(x) and np.allclose(x, given, rtol=1e-12, atol=1e-12):
+        return x
+    yield report(x=given, note=f"{point(given)} is not strictly inside, so first find such a point.")
+    if x is None:
+        raise Stalled("The equality constraints cannot all hold.")
+    if B.clear(x):
+        return x
+    relaxed, w = margin_problem(B, x)
+    inner = BarrierFunction(relaxed, "log")
+    for mu in inner.natural_mu(w) * 0.1 ** np.arange(16):
+        while not (newton := inner.newton(w, mu)).close_enough(1e-3):
+            alpha = inner.line_search(newton)
+            w = w + alpha * newton.p
+            note = "Find an interior point: relax each inequality by t, and push t below zero."
+            yield report(x=w[:-1], direction=newton.p[:-1], alpha=alpha, note=note, factorizations=1)
+            if w[-1] < 0 and B.clear(w[:-1]):
+                return w[:-1]
+        gap = mu * len(inner.walls)  # the least t is within this of the present one
+        if w[-1] > 2 * gap + 1e-7:
+            raise Stalled("No point satisfies all of the inequalities.")
+        if gap < 1e-9:
+            break
+    raise NotApplicable(
+        "barrier needs a point that satisfies every inequality strictly, and found none: some "
+        "inequalities act as an equality. Write them as one, or try 'active-set' or 'mehrotra'."
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BarrierStep(Step):
+    @property
+    def explanation(self) -> str:
+        mu = f"μ = {decimal(self.mu or 0.0, 3)}"
+        if self.move == "start":
+            return f"Start from {point(self.x)}, strictly inside the region, with {mu}."
+        if self.move == "reduce":
+            return f"x is close to the minimizer of B, so weaken the barrier: now {mu}."
+        if self.move == "stop":
+            return f"At {mu} the barrier hardly matters any more, so stop."
+        taken = "in full" if self.alpha == 1 else f"with step {decimal(self.alpha or 0.0, 3)}"
+        if self.move == "curvature":
+            return f"B is not convex here at {mu}, so follow its negative curvature {taken}."
+        why = "" if self.alpha == 1 else " A full step would hit a wall, or lower B too little."
+        return f"Follow Newton's direction for B at {mu} {taken}.{why}"

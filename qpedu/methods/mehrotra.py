@@ -1,0 +1,68 @@
+"""Mehrotra's predictor–corrector method, on the primal-dual equations.
+
+The equations are (6.4.1) of Ponceleón, *Barrier Methods for Large-Scale Quadratic Programming*.
+"""
+
+from dataclasses import dataclass
+
+from qpedu.arrays import Vector, largest
+from qpedu.forms import StandardForm
+from qpedu.methods.primal_dual import Finish, InteriorStep, Newton, Point, largest_step
+from qpedu.problem import QP
+from qpedu.text import decimal, point
+from qpedu.trace import Steps
+
+
+def mehrotra(qp: QP, x0: Vector | None = None) -> Steps:
+    """One factorization a step, and two solves: the first tells the second where to aim."""
+    form = StandardForm(qp, scale=True)
+    newton, finish = Newton(form), Finish()
+    w = newton.start(x0)
+    step = MehrotraStep(move="start", mu=w.mu / form.weight, **newton.fields(w))
+    yield step
+    while not finish.reached(step, step.gap, max(map(largest, newton.residuals(w)))):
+        newton.factor(w, D=w.z / w.s)  # (6.4.3)
+
+        # Predictor: aim straight at μ = 0, and see how far that gets (6.6.3).
+        affine = newton.direction(v=0 * w.s)
+        predicted = w.moved(affine, *step_lengths(w, affine, 1.0))
+        sigma = min(1.0, (predicted.mu / w.mu) ** 3) if w.mu > 0 else 0.0
+
+        # Corrector: aim at σμ, less the product Δs·Δz that the linearization left out.
+        target = sigma * w.mu - affine.s * affine.z
+        d = newton.direction(v=-target / w.s)
+        primal, dual = step_lengths(w, d, 0.995)
+
+        w = w.moved(d, primal, dual)
+        step = MehrotraStep(
+            move="predictor-corrector", alpha=primal, alpha_dual=dual, sigma=sigma,
+            mu=w.mu / form.weight, **newton.fields(w, d),
+        )  # fmt: skip
+        yield step
+
+
+def step_lengths(w: Point, d: Point, fraction: float) -> tuple[float, float]:
+    """The primal and dual steps: Newton's own, or this fraction of the way to a bound."""
+    primal, dual = largest_step(w.s, d.s), largest_step(w.z, d.z)
+    return min(1.0, fraction * primal), min(1.0, fraction * dual)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MehrotraStep(InteriorStep):
+    sigma: float | None = None  # the share of μ that the corrector aimed to keep
+
+    @property
+    def explanation(self) -> str:
+        if self.sigma is None or self.alpha is None:
+            why = "It need not be feasible: only the slacks and multipliers must be positive."
+            return f"Start from {point(self.x)}. {why}"
+        went = "well" if self.sigma < 0.1 else "badly"
+        return (
+            f"The predictor fared {went}, so the corrector aims at σ = {decimal(self.sigma, 2)} "
+            f"times the present μ. A step of {decimal(self.alpha, 3)} keeps every slack positive."
+        )
+
+    @property
+    def details(self) -> dict[str, object]:
+        shown = {"σ": self.sigma, "dual step": self.alpha_dual, "gap s'z": self.gap}
+        return {name: decimal(value, 3) for name, value in shown.items() if value is not None}

@@ -1,0 +1,30 @@
+"""How far a point can move before it leaves the region. Shared by the working-set methods."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from qpedu.arrays import Vector, largest
+from qpedu.choices import Block
+from qpedu.constraints import Constraints
+
+
+def ratio_test(
+    limits: Constraints, x: Vector, p: Vector, full: float, working: Sequence[int] | Vector
+) -> Block:
+    """The step sᵢ/(−aᵢ'p) at which each constraint blocks p, and the first to do so before `full`.
+
+    Of those that tie, the one with the least index is taken, unless p all but runs along it.
+    """
+    slack, closing = np.maximum(limits.slack(x), 0.0), -(limits.A @ p)
+    closing[np.asarray(working, dtype=int)] = 0.0
+    ahead = np.flatnonzero((closing > 2e-10 * np.linalg.norm(p) * limits.size) & ~limits.equality)
+    ratios = np.full(len(limits), np.inf)
+    ratios[ahead] = slack[ahead] / closing[ahead]
+    overshoot = 1e-13 * (1 + largest(x)) * limits.size[ahead] / closing[ahead]
+    reach = (ratios[ahead] + overshoot).min(initial=np.inf)
+    if reach >= full:
+        return Block(None, ratios, full)
+    tied = ahead[ratios[ahead] <= reach]
+    steepness = closing[tied] / limits.size[tied]
+    return Block(int(tied[np.argmax(steepness >= 0.01 * steepness.max())]), ratios, full)

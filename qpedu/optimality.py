@@ -1,0 +1,143 @@
+"""The judge: what can be said of a point, measured on the problem that the user posed."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from qpedu import text
+from qpedu.arrays import Vector, dense, largest
+from qpedu.linalg.curvature import FLAT, cone_directions, definite_on, semidefinite
+from qpedu.nonlinear import Problem, local_model
+from qpedu.problem import QP
+
+ACCURACY = 1e-6
+
+
+class Errors(NamedTuple):
+    """How far (x, λ) is from the KKT conditions. Each is over its tolerance, so up to 1 passes."""
+
+    primal: float  # x satisfies the constraints
+    dual: float  # g = A'λ, with λ ≥ 0 on the inequalities
+    gap: float  # the primal and dual objectives agree
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A status and its reason. At a saddle, `direction` is a feasible way down."""
+
+    status: str
+    message: str
+    direction: Vector | None = None
+
+
+def judge(problem: Problem, x: Vector, multipliers: Vector) -> Verdict:
+    """`optimal`, `local_minimum` or `kkt_point` if (x, λ) has earned it, and otherwise `stalled`."""
+    qp = local_model(problem, x, multipliers)
+    errors = kkt_errors(qp, x, multipliers)
+    if not errors.primal <= 1:
+        worst = int(np.argmax(qp.constraints.violation(x) - qp.constraints.tolerance(x)))
+        return Verdict("stalled", f"The last point violates {problem.label(worst)}.")
+    if not errors.dual <= 1:
+        return Verdict("stalled", "At the last point the multipliers do not balance the gradient.")
+    if not errors.gap <= 1:
+        return Verdict("stalled", "At the last point the primal and dual objectives still differ.")
+    if isinstance(problem, QP) and convex(qp):
+        goal = "maximizer" if qp.maximizing else "minimizer"
+        why = "The KKT conditions hold and the problem is convex"
+        return Verdict("optimal", f"{why}, so this is a global {goal}.")
+    return second_order(qp, x, multipliers)
+
+
+def kkt_errors(qp: QP, x: Vector, multipliers: Vector) -> Errors:
+    """The first-order conditions of Ponceleón's Lemma 2.2.1, and the duality gap of §2.5."""
+    limits, Hx, rounding = qp.constraints, qp.H @ x, abs(qp.H) @ np.abs(x)
+    lam = np.where(limits.equality, multipliers, np.maximum(multipliers, 0.0))
+    primal = limits.violation(x) / (limits.tolerance(x) + 1e-300)
+
+    z = limits.split(lam)[1]
+    residual, unit = qp.c + Hx - limits.pull(lam), _unit(qp)
+    terms = np.abs(qp.c) + np.abs(Hx) + np.abs(z)
+    noise = 1e-13 * (rounding + limits.strain(lam)) + 1e-12 * largest(terms)
+    dual = np.abs(residual) / (ACCURACY * (unit + terms) + noise)
+
+    # Small residuals can hide a large error in f, when the multipliers or x are large.
+    gap = np.abs(lam) @ np.abs(limits.slack(x)) + abs(residual @ x)
+    value = (qp.c + Hx / 2) @ x
+    allowed = ACCURACY / 2 * max(unit, min(abs(value), abs(value + qp.constant)))
+    allowed += 1e-15 * (np.abs(qp.c) + rounding) @ np.abs(x)
+    errors = np.nan_to_num([largest(primal), largest(dual), gap / allowed], nan=np.inf)
+    return Errors(*map(float, errors))
+
+
+def kkt_error(problem: Problem, x: Vector, multipliers: Vector) -> float:
+    """The worst of the three errors."""
+    return max(kkt_errors(local_model(problem, x, multipliers), x, multipliers))
+
+
+def second_order(qp: QP, x: Vector, multipliers: Vector) -> Verdict:
+    """Classify a KKT point by the curvature of f along the directions that cost no slope."""
+    held, loose = binding(qp, x, multipliers)
+    A, best = qp.constraints.A, "maximizer" if qp.maximizing else "minimizer"
+    directions, complete = list[Vector](), True
+    if not definite_on(qp.H, A[held], 10 * FLAT):
+        directions, complete = cone_directions(qp.H, A[held], A[loose])
+    holds = "The KKT conditions hold"
+    if not directions and complete:
+        why = f"{holds}, and so do the second-order sufficient conditions: a strict local {best}."
+        return Verdict("local_minimum", f"{why} A better point may lie elsewhere.")
+    if not directions:
+        why = "but there are too many directions to check: it may or may not be"
+        return Verdict("kkt_point", f"{holds}, {why} a local {best}.")
+    p = directions[0]
+    along = text.point(np.round(p / p[np.argmax(np.abs(p) > 0.999 * largest(p))], 12))
+    if p @ (qp.H @ p) < -10 * FLAT * largest(qp.H):
+        along = text.point(p / largest(p))
+        why = f"but this is a saddle, not a {best}: the objective improves along {along}."
+        return Verdict("kkt_point", f"{holds}, {why}", p)
+    why = f"but f has zero slope and curvature along ±{along}, so the second-order test leaves it"
+    return Verdict("kkt_point", f"{holds}, {why} undecided whether this is a (weak) local {best}.")
+
+
+def binding(qp: QP, x: Vector, multipliers: Vector) -> tuple[Vector, Vector]:
+    """The active constraints: those that hold x in place, and those with a zero multiplier.
+
+    An interior method ends with every slack and multiplier positive, so the two are compared.
+    """
+    limits = qp.constraints
+    slack = limits.slack(x) / limits.size
+    force = multipliers * limits.size / max(_unit(qp), largest(qp.gradient(x)))
+    held = limits.equality | (force > np.maximum(1e3 * slack, 1e-7))
+    near = (slack <= 1e-9 * (1 + largest(x))) | (slack <= np.minimum(1e-3, 1e3 * force))
+    return np.flatnonzero(held), np.flatnonzero(near & ~held)
+
+
+_convex: WeakKeyDictionary[QP, bool] = WeakKeyDictionary()
+
+
+def convex(qp: QP) -> bool:
+    """Whether f is convex where the equality constraints hold: Z'HZ is positive semidefinite."""
+    if qp not in _convex:
+        equalities = np.flatnonzero(qp.constraints.equality)
+        _convex[qp] = semidefinite(qp.H) or definite_on(qp.H, qp.constraints.A[equalities], -FLAT)
+    return _convex[qp]
+
+
+def best_multipliers(qp: QP, x: Vector) -> Vector:
+    """The λ of legal signs, zero off the active constraints, that brings A'λ nearest to g."""
+    from scipy.optimize import nnls
+
+    limits, multipliers = qp.constraints, np.zeros(len(qp.constraints))
+    active = np.flatnonzero(np.abs(limits.slack(x)) <= limits.tolerance(x))
+    both = np.append(active, active[limits.equality[active]])  # an equality may pull either way
+    scale = np.where(np.arange(len(both)) < len(active), 1.0, -1.0) / limits.size[both]
+    if len(both):
+        weights = nnls(dense(limits.A[both]).T * scale, qp.gradient(x), maxiter=50 * len(both))[0]
+        np.add.at(multipliers, both, scale * weights)
+    return multipliers
+
+
+def _unit(qp: QP) -> float:
+    """What counts as 1 in the objective: less, if all of its coefficients are small."""
+    return min(1.0, max(largest(qp.c), largest(qp.H))) or 1.0
