@@ -75,8 +75,12 @@ class Constraints:
 
     def tolerance(self, x: Vector) -> Vector:
         """The violation that counts as none. Rescaling a row rescales its tolerance."""
-        rounding = self.magnitudes @ (1e-12 * np.abs(x) + 1e-18)
-        return np.where(rounding > 0, 1e-7 * self.size, 0.0) + 1e-9 * np.abs(self.b) + rounding
+        rounding = np.minimum(self.magnitudes @ np.abs(1e-12 * x), 3e-5 * self.size)
+        return self._allowance + rounding
+
+    @cached_property
+    def _allowance(self) -> Vector:
+        return 1e-7 * row_sizes(self.A) + 1e-11 * np.abs(self.b)
 
     def feasible(self, x: Vector) -> bool:
         """Whether x satisfies every constraint."""

@@ -60,13 +60,14 @@ def kkt_errors(qp: QP, x: Vector, multipliers: Vector) -> Errors:
     residual, unit = qp.c + Hx - limits.pull(lam), _unit(qp)
     terms = np.abs(qp.c) + np.abs(Hx) + np.abs(z)
     noise = 1e-13 * (rounding + limits.strain(lam)) + 1e-12 * largest(terms)
+    noise = np.minimum(noise, 10 * ACCURACY * (unit + largest(terms)))  # a huge x is no excuse
     dual = np.abs(residual) / (ACCURACY * (unit + terms) + noise)
 
     # Small residuals can hide a large error in f, when the multipliers or x are large.
     gap = np.abs(lam) @ np.abs(limits.slack(x)) + abs(residual @ x)
     value = (qp.c + Hx / 2) @ x
     allowed = ACCURACY / 2 * max(unit, min(abs(value), abs(value + qp.constant)))
-    allowed += 1e-15 * (np.abs(qp.c) + rounding) @ np.abs(x)
+    allowed += min(1e-15 * (np.abs(qp.c) + rounding) @ np.abs(x), ACCURACY * abs(value))
     errors = np.nan_to_num([largest(primal), largest(dual), gap / allowed], nan=np.inf)
     return Errors(*map(float, errors))
 
