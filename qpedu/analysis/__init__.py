@@ -1,0 +1,12 @@
+"""What can be said about a problem or a point without iterating (Ponceleón, chapter 2)."""
+
+from qpedu.analysis.duality import dual, dual_value, duality_gap, sensitivities, shifted
+from qpedu.analysis.equality import kkt_matrix, solve_equality
+from qpedu.analysis.faces import kkt_points
+from qpedu.analysis.report import optimality_report
+from qpedu.forms import StandardForm
+
+__all__ = [
+    "StandardForm", "dual", "dual_value", "duality_gap", "kkt_matrix", "kkt_points",
+    "optimality_report", "sensitivities", "shifted", "solve_equality",
+]  # fmt: skip

@@ -1,0 +1,156 @@
+"""Minimize c'x + x'Hx/2 subject to Ax = b, by linear algebra alone (Ponceleón, §2.1).
+
+The three ways each take an A of full row rank and a nonsingular KKT matrix, and return x and λ.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qpedu import text
+from qpedu.arrays import Matrix, Vector, dense, largest
+from qpedu.certificates import tidy
+from qpedu.errors import NotApplicable, QPError, unknown
+from qpedu.linalg.curvature import DENSE_LIMIT
+from qpedu.linalg.kkt import inertia
+from qpedu.linalg.nullspace import WorkingSet
+from qpedu.optimality import kkt_errors
+from qpedu.problem import QP
+
+ZERO = 1e-12  # curvature or slope below this, relative to the data, is rounding error
+
+
+def kkt_matrix(H: Matrix, A: Matrix) -> Matrix:
+    """K, of (1.3.1)."""
+    return np.block([[dense(H), dense(A).T], [dense(A), np.zeros((A.shape[0], A.shape[0]))]])
+
+
+def full_system(H: Matrix, c: Vector, A: Matrix, b: Vector) -> tuple[Vector, Vector]:
+    """One system of order n + m: (2.1.6)."""
+    solution = np.linalg.solve(kkt_matrix(H, A), np.append(c, -b))
+    return -solution[: len(c)], solution[len(c) :]
+
+
+def null_space(H: Matrix, c: Vector, A: Matrix, b: Vector) -> tuple[Vector, Vector]:
+    """Get onto the constraints, and then minimize along them: a system of order n − m."""
+    Y, Z = np.hsplit(np.linalg.qr(A.T, mode="complete").Q, [len(b)])
+    x = Y @ np.linalg.solve(A @ Y, b)  # (2.1.2)
+    x = x - Z @ np.linalg.solve(Z.T @ H @ Z, Z.T @ (c + H @ x))  # (2.1.3)
+    return x, np.linalg.solve((A @ Y).T, Y.T @ (c + H @ x))  # (2.1.5)
+
+
+def range_space(H: Matrix, c: Vector, A: Matrix, b: Vector) -> tuple[Vector, Vector]:
+    """Minimize freely, and then find the λ that pulls x back: a system of order m."""
+    if inertia(H)[2]:
+        raise NotApplicable("range-space needs H⁻¹, and this H is singular. Try 'null-space'.")
+    free, response = -np.linalg.solve(H, c), np.linalg.solve(H, A.T)
+    multipliers = np.linalg.solve(A @ response, b - A @ free)
+    return free + response @ multipliers, multipliers
+
+
+WAYS = {"kkt": full_system, "null-space": null_space, "range-space": range_space}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EqualitySolution:
+    """Which case of Lemma 2.1.1 holds, and the evidence."""
+
+    case: str  # "unique", "weak", "saddle", "no stationary point" or "inconsistent"
+    message: str
+    inertia: tuple[int, int, int]  # of K, without the dependent rows
+    curvatures: Vector  # the eigenvalues of Z'HZ, for an orthonormal Z
+    x: Vector | None = None  # a stationary point
+    multipliers: Vector | None = None
+    direction: Vector | None = None  # along which f stays level ("weak") or falls for ever
+
+    def __repr__(self) -> str:
+        lines = [f"{self.case}: In(K) = {self.inertia}", self.message]
+        if self.x is not None and self.multipliers is not None:
+            lines.insert(1, f"x = {text.point(self.x)}, λ = {text.point(self.multipliers)}")
+        return "\n".join(lines)
+
+
+def solve_equality(qp: QP, way: str = "kkt") -> EqualitySolution:
+    """Decide whether a problem with equalities alone has a minimizer, and find it in one of WAYS.
+
+    Where K is singular none of them applies, and x is the stationary point nearest the origin.
+    """
+    require_dense(qp, "solve_equality")
+    if way not in WAYS:
+        raise unknown("way", way, WAYS)
+    limits = qp.constraints
+    for i in np.flatnonzero(~limits.equality & (limits.sign != 0))[:1]:
+        raise NotApplicable(f"{qp.formula(i)} is an inequality. Use qpedu.solve for this problem.")
+    H, A, basis = dense(qp.H), dense(limits.A), independent_equalities(qp)
+    rows, multipliers = basis.members, np.zeros(len(limits))
+    curvatures, D = basis.curvatures()
+    flat = np.abs(curvatures) <= ZERO * largest(H)
+    curvatures[flat] = 0.0
+    # Rescaling H and recombining the rows changes no sign (Sylvester), and makes zeros plain.
+    signs = inertia(kkt_matrix(H / (largest(H) or 1.0), basis.Q[:, : len(rows)].T))
+
+    x = basis.correction(limits.b[rows])
+    notes, consistent = _dependence(qp, basis, x)
+    if not consistent:
+        return EqualitySolution("inconsistent", notes, signs, curvatures)
+    slopes = qp.gradient(x) @ D
+    sloping = largest(slopes[flat]) > 100 * ZERO * largest(np.abs(qp.c) + largest(H) * largest(x))
+    if sloping:
+        p = tidy(-D[:, flat] @ slopes[flat])
+        why = f"Along {text.point(p)} f has a slope and no curvature, so it falls for ever."
+        return EqualitySolution("no stationary point", notes + why, signs, curvatures, direction=p)
+    if flat.any():
+        x = x - D[:, ~flat] @ (slopes[~flat] / curvatures[~flat])
+        multipliers[rows] = basis.combination(qp.gradient(x))
+    else:
+        x, multipliers[rows] = WAYS[way](H, qp.c, A[rows], limits.b[rows])
+    if max(kkt_errors(qp, x, multipliers)[:2]) > 1:
+        remedy = "Rescale the problem." if way == "null-space" else "Try 'null-space'."
+        raise NotApplicable(f"Rounding error has swamped the answer of {way}. {remedy}")
+
+    if (curvatures > 0).all():
+        why = "Z'HZ is positive definite" if len(curvatures) else "No other point is feasible"
+        why += f", so x is the one global {'maximizer' if qp.maximizing else 'minimizer'}."
+        return EqualitySolution("unique", notes + why, signs, curvatures, x, multipliers)
+    p = tidy(D[:, 0] * np.sign(D[np.argmax(np.abs(D[:, 0]) > 1e-9), 0]))
+    if curvatures[0] == 0:
+        case, why = "weak", "Z'HZ is semidefinite and singular: x is optimal, and f stays level"
+    else:
+        case, why = (
+            "saddle",
+            "Z'HZ has a negative eigenvalue: x is stationary, but f falls for ever",
+        )
+    why += f" along ±{text.point(p)}."
+    return EqualitySolution(case, notes + why, signs, curvatures, x, multipliers, p)
+
+
+def independent_equalities(qp: QP) -> WorkingSet:
+    """The equalities, leaving out each whose normal is a combination of earlier ones."""
+    basis = WorkingSet(dense(qp.H))
+    for i in np.flatnonzero(qp.constraints.equality):
+        basis.add(int(i), dense(qp.constraints.A[[i]])[0])
+    return basis
+
+
+def require_dense(qp: QP, name: str) -> None:
+    """Refuse anything but a QP that is small enough for dense linear algebra."""
+    if not isinstance(qp, QP):
+        raise QPError(f"{name} takes a QP, not {type(qp).__name__}. Build one with qpedu.QP(H, c).")
+    if qp.n > DENSE_LIMIT:
+        sizes = f"at most {DENSE_LIMIT:,} variables, and this problem has {qp.n:,}"
+        raise NotApplicable(f"{name} takes {sizes}. Use qpedu.solve, which judges its own answer.")
+
+
+def _dependence(qp: QP, basis: WorkingSet, x: Vector) -> tuple[str, bool]:
+    """Sentences about the rows left out, and whether x, which meets the others, meets them too."""
+    limits, notes = qp.constraints, ""
+    for i in np.setdiff1d(np.flatnonzero(limits.equality), basis.members):
+        weights = np.round(basis.combination(dense(limits.A[[i]])[0]), 12)
+        mix = text.combination(zip(weights, (f"[{j + 1}]" for j in basis.members), strict=True))
+        said = f"The left side of constraint {i + 1} is {mix}"
+        said += ", where [i] is that of constraint i" if weights.any() and not notes else ""
+        if limits.violation(x)[i] > limits.tolerance(x)[i]:
+            sides = map(text.coefficient, (weights @ limits.b[basis.members], limits.b[i]))
+            return "{}. So it is {}, and cannot be {}.".format(said, *sides), False
+        notes += f"{said}. The right sides agree, so it is left out, and λ is not unique. "
+    return notes, True

@@ -1,0 +1,174 @@
+"""Is this point optimal? The conditions of Ponceleón's Lemmas 2.2.1 and 2.2.2, one by one."""
+
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from qpedu import text, typeset
+from qpedu.analysis.equality import require_dense
+from qpedu.arrays import Matrix, Vector, as_vector, dense, largest
+from qpedu.certificates import tidy
+from qpedu.linalg.curvature import FLAT, cone_directions, null_space
+from qpedu.optimality import ACCURACY, best_multipliers, binding, convex, kkt_error
+from qpedu.problem import QP
+from qpedu.table import Table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report:
+    """The evidence about one point. When maximizing, f is the objective negated.
+
+    `kind` is "infeasible", "not stationary", "saddle", "dead point", "undecided", or one of
+    "global minimum", "local minimum" and "weak local minimum" ("maximum" when maximizing).
+    """
+
+    problem: QP
+    x: Vector
+    active: Vector
+    multipliers: Vector  # those that come nearest to g = A'λ, and are zero off the active set
+    reduced_hessian: Matrix  # Z'HZ, where Z is orthonormal and keeps every active constraint
+    conditions: dict[str, tuple[bool, str]]  # whether each holds, and the figures
+    necessary: bool  # Lemma 2.2.1
+    sufficient: bool  # Lemma 2.2.2
+    kind: str
+    verdict: str
+    direction: Vector | None  # feasible, and f falls along it
+
+    def tables(self) -> list[Table]:
+        """The constraints (of a large problem, only those that matter here) and the conditions."""
+        qp, slack = self.problem, self.problem.slack(self.x)
+        state = np.where(slack < 0, "violated", np.where(qp.constraints.equality, "violated", ""))
+        state[self.active] = "active"
+        shown = range(len(slack)) if typeset.fits(qp) else np.flatnonzero(state != "")[:40]
+        rows = [
+            (i + 1, qp.formula(i), slack[i], str(state[i]) or "inactive", self.multipliers[i])
+            for i in shown
+        ]
+        where = f"At {text.point(self.x)} the objective is {text.number(qp.objective(self.x))}"
+        where += "; f is its negative," if qp.maximizing else ""
+        where += f" and g = {text.point(qp.gradient(self.x))}."
+        where += f" {len(rows)} of {len(slack)} constraints are shown." * (len(rows) < len(slack))
+        checks = [(name, *found) for name, found in self.conditions.items()]
+        checks += [("necessary conditions", self.necessary, "Lemma 2.2.1")]
+        checks += [("sufficient conditions", self.sufficient, "Lemma 2.2.2")]
+        return [
+            Table(["", "constraint", "slack", "state", "λ"], rows, where),
+            Table(["condition", "holds", "evidence"], checks),
+        ]
+
+    def __repr__(self) -> str:
+        return "\n\n".join([*map(repr, self.tables()), f"{self.kind}: {self.verdict}"])
+
+    def _repr_html_(self) -> str:
+        tables = "".join(table._repr_html_() for table in self.tables())
+        return f"{tables}<p><b>{text.sentence(self.kind)}.</b> {escape(self.verdict)}</p>"
+
+
+def optimality_report(qp: QP, x: Any) -> Report:
+    """Test any point, or the `.x` of a result, and find a way down if there is one."""
+    require_dense(qp, "optimality_report")
+    x, limits = as_vector("x", getattr(x, "x", x), qp.n), qp.constraints
+    g, allowed = qp.gradient(x), limits.tolerance(x)
+    violated = np.flatnonzero(limits.violation(x) > allowed)
+    active = np.flatnonzero(np.abs(limits.slack(x)) <= allowed)
+    Z = null_space(limits.A[active])
+    reduced = Z.T @ (qp.H @ Z)
+    values, flat = np.linalg.eigvalsh(reduced), FLAT * largest(qp.H)
+
+    lam = best_multipliers(qp, x)
+    downhill = limits.pull(lam) - g  # −g, projected onto the feasible directions
+    first_order = kkt_error(qp, x, lam) <= 1
+    if not first_order:  # then show the multipliers whatever their signs
+        lam[active] = np.linalg.lstsq(dense(limits.A[active]).T, g)[0]
+    elif len(active) > qp.n - Z.shape[1]:
+        lam = _shared_out(qp, x, lam, active)
+    walls = active[~limits.equality[active]]
+    noise = 1e-9 * largest(np.abs(qp.c) + abs(qp.H) @ np.abs(x))
+    negative = walls[(lam * limits.size)[walls] < -noise]
+    loose = np.setdiff1d(walls, np.append(binding(qp, x, lam)[0], negative))
+    residual, waste = g - limits.pull(lam), float(np.abs(lam) @ np.abs(limits.slack(x)))
+
+    def numbers(label: str, indices: Vector) -> str:
+        return f"{label}: {text.listing(np.sort(indices) + 1) or 'none'}"
+
+    spectrum = (
+        f"eigenvalues: {text.listing(map(text.number, values))}"
+        if len(values)
+        else "Z has no columns"
+    )
+    conditions = {
+        "x is feasible": (not len(violated), numbers("violated", violated)),
+        "g = A'λ": (first_order or largest(residual) <= noise, f"g − A'λ = {text.point(residual)}"),
+        "λ ≥ 0": (not len(negative), numbers("negative", negative)),
+        "λᵢsᵢ = 0": (
+            waste <= ACCURACY * max(1.0, abs(qp.f(x))),
+            f"Σ |λᵢsᵢ| = {text.number(waste)}",
+        ),
+        "Z'HZ semidefinite": (bool((values >= -flat).all()), spectrum),
+        "λ > 0 where active": (
+            not len(loose) + len(negative),
+            numbers("not positive", np.append(loose, negative)),
+        ),
+        "Z'HZ definite": (bool((values > flat).all()), spectrum),
+    }
+    necessary = first_order and conditions["Z'HZ semidefinite"][0]
+    sufficient = first_order and conditions["Z'HZ definite"][0] and not len(loose)
+
+    p = None
+    if len(violated):
+        kind, why = "infeasible", f"The point violates {text.listing(map(qp.label, violated))}."
+    elif first_order:
+        kind, why, p = _second_order(qp, np.setdiff1d(active, loose), loose, necessary, sufficient)
+    elif largest(downhill) <= 1e-3 * noise:
+        kind, why = "undecided", "The point misses an active constraint by just enough to matter."
+    else:
+        kind, p = "not stationary", tidy(downhill)
+        why = "No multipliers of the right sign balance the gradient"
+        if conditions["g = A'λ"][0] and len(negative):
+            worst = negative[np.argmin(lam[negative])]
+            why = f"{text.sentence(qp.label(worst))} has multiplier {text.number(lam[worst])}"
+        why += f", and f falls along the feasible direction {text.point(p)}."
+    if qp.maximizing:
+        kind = kind.replace("minimum", "maximum")
+    return Report(qp, x, active, lam, reduced, conditions, necessary, sufficient, kind, why, p)
+
+
+def _second_order(
+    qp: QP, held: Vector, loose: Vector, necessary: bool, sufficient: bool
+) -> tuple[str, str, Vector | None]:
+    """Classify a KKT point. For a QP, curvature on the cone of level directions settles it."""
+    A = qp.constraints.A
+    found, complete = ([], True) if sufficient else cone_directions(qp.H, A[held], A[loose])
+    p = tidy(found[0]) if found else np.zeros(qp.n)
+    along = f"along the feasible direction {text.point(p)}"
+    said = "The necessary conditions hold and the sufficient ones do not"
+    said = "The sufficient conditions hold" if sufficient else said
+    if convex(qp):
+        tie = f" It is not the only one: f is level {along}." if found else ""
+        why = "The first-order conditions hold, and for a convex problem they are enough."
+        return "global minimum", why + tie, None
+    if p @ (qp.H @ p) < -FLAT * largest(qp.H) * (p @ p):
+        if necessary:
+            return "dead point", f"{said}. In fact f curves down {along}, so x is not optimal.", p
+        return "saddle", f"The first-order conditions hold, but f curves down {along}.", p
+    if not complete:
+        return "undecided", f"{said}, and there are too many directions to search.", None
+    if found:
+        why = f"{said}. No feasible direction leads down, and f is level {along}."
+        return "weak local minimum", why, None
+    search = "" if sufficient else ". Yet f rises along every feasible direction"
+    why = f"{said}{search}, so x beats all its neighbours. A better point may lie elsewhere."
+    return "local minimum", why, None
+
+
+def _shared_out(qp: QP, x: Vector, lam: Vector, active: Vector) -> Vector:
+    """Dependent normals leave λ a choice. Prefer one that is positive, as Lemma 2.2.2 asks."""
+    limits, unit = qp.constraints, 10 ** np.floor(np.log10(largest(lam) or 1.0))
+    for share in unit * np.array([1, 1e-1, 1e-2, 1e-3, 1e-4]):
+        floor = share * (np.isin(np.arange(len(lam)), active) & ~limits.equality)
+        trial = floor + best_multipliers(qp.replace(c=qp.c - limits.pull(floor)), x)
+        if largest(limits.pull(trial - lam)) <= 1e-12 * largest(limits.strain(trial)):
+            return trial
+    return lam
