@@ -4,6 +4,7 @@ import os
 import warnings
 from pathlib import Path
 
+from qpedu.arrays import largest
 from qpedu.errors import QPError, unknown
 from qpedu.formats import mps, mps_writer, ponceleon
 from qpedu.formats.deck import Deck
@@ -45,7 +46,7 @@ def write(qp: QP, path: str | os.PathLike[str], format: str | None = None) -> No
     if format not in FORMATS:
         raise unknown("format", format, FORMATS)
     notes: list[str] = []
-    if format == "mps" and abs(qp.H).sum():
+    if format == "mps" and largest(qp.H):
         notes.append("Plain MPS has no quadratic term, so H is in a QUADOBJ section, as in QPS.")
     try:
         lines = (ponceleon if format == "ponceleon" else mps_writer).write(qp, notes)

@@ -163,8 +163,12 @@ class Entries:
 
     def add(self, fields: list[str], line: int) -> None:
         """Take a line of the form: column, row, value [, row, value]."""
-        for row, word in pairs(fields, 1):
-            self.records.fromlist([self.rows[row], self.columns[fields[0]], number(word), line])
+        if len(fields) == 3:  # most lines of a large file
+            column, row, word = fields
+            self.records.fromlist([self.rows[row], self.columns[column], number(word), line])
+        else:
+            for pair in pairs(fields, 1):
+                self.add([fields[0], *pair], line)
 
     def table(self) -> np.ndarray:
         """One entry a row. It shares its memory with `records`."""

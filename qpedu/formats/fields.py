@@ -35,6 +35,12 @@ def card(key: str, name0: str, name1: str = "", value1: str = "", value2: str = 
     return f" {key:2} {name0:8}  {name1:8}  {value1:>12}{'':13}{value2:>12}".rstrip()
 
 
+def name_line(name: str, notes: list[str], width: int = 255) -> str:
+    """The NAME line. A wide gap would end the name."""
+    names = rename([name] if name else [], notes, width, allowed=lambda name: "  " not in name)
+    return f"{'NAME':14}{''.join(names)}".rstrip()
+
+
 def number(word: str, infinite: bool = False) -> float:
     """The value of a field, which must be finite unless `infinite`."""
     try:
@@ -62,7 +68,7 @@ def check_limits(name: str, low: float, high: float, line: int = 0) -> None:
 def spell(value: float) -> str:
     """A number exactly: as Python writes it, or more tightly if that overflows its field."""
     word = repr(float(value) + 0.0).removesuffix(".0")
-    if len(word) <= NUMBER_WIDTH:
+    if len(word) <= NUMBER_WIDTH or len(word.partition("e")[0].strip("-0.")) > NUMBER_WIDTH:
         return word
     minus, figures, power = Decimal(word).as_tuple()
     digits = "".join(map(str, figures)).rstrip("0")
@@ -74,7 +80,7 @@ def spell(value: float) -> str:
 def plain(name: str) -> bool:
     """Whether reading gives this name back as it is."""
     tidy = unicodedata.normalize("NFC", name).strip()
-    return name == tidy and name.isprintable() and 0 < len(name) <= 255
+    return name == tidy and name.isprintable() and name != ""
 
 
 def unused(stem: str, taken: set[str], width: int = 255, tag: int = 0) -> str:
@@ -88,8 +94,8 @@ def unused(stem: str, taken: set[str], width: int = 255, tag: int = 0) -> str:
 
 
 def rename(
-    names: Sequence[str], allowed: Callable[[str], bool], notes: list[str], width: int = 255,
-    taken: Iterable[str] = (),
+    names: Sequence[str], notes: list[str], width: int = 255, taken: Iterable[str] = (),
+    allowed: Callable[[str], bool] = lambda name: name != "$",
 ) -> list[str]:  # fmt: skip
     """The names, with a similar one in place of each that the format cannot hold."""
     used = set(taken)

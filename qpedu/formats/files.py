@@ -40,7 +40,7 @@ def load(path: Path, encoding: str | None, notes: list[str]) -> list[str]:
     except (OSError, ValueError) as error:
         raise Fault(f"{getattr(error, 'strerror', None) or error}. Check the path.") from None
     text = _decode(raw, encoding, notes).replace("\ufeff", "").rstrip("\x1a")  # DOS ends with ^Z
-    text = re.sub("\r+\n?", "\n", text) if "\r" in text else text
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise Fault(
             "This is binary data, not a problem file. Unpack it, or save it as plain text.",

@@ -93,7 +93,7 @@ def _columns(deck: Deck, rows: Names) -> tuple[Names, Matrix]:
     columns = Names("column", "COLUMNS")
     entries = Entries(rows, columns)
     for fields in deck.cards("COLUMNS"):
-        if "MARKER" in "".join(fields[1:2]).upper() and fields[1] not in rows:
+        if len(fields) > 1 and fields[1] not in rows and "MARKER" in fields[1].upper():
             raise Fault(f"This MARKER line declares integer variables or a special set. {ONLY_QP}")
         columns.setdefault(fields[0], len(columns))
         entries.add(fields, deck.line)

@@ -12,6 +12,7 @@ from qpedu.formats.fields import (
     NUMBER_WIDTH,
     card,
     check_limits,
+    name_line,
     rename,
     spell,
     unused,
@@ -24,16 +25,16 @@ RESERVED = {"NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION", "'MARKER'", 
 
 
 def write(qp: QP, notes: list[str]) -> list[str]:
-    title = rename([qp.name], lambda name: "  " not in name, notes)[0] if qp.name else ""
+    title = name_line(qp.name, notes)
     for blanks in (True, False):  # only the fixed columns can hold a name with a blank in it
 
         def allowed(name: str, blanks: bool = blanks) -> bool:
             return RESERVED.isdisjoint(name.upper().split()) and (blanks or " " not in name)
 
         renamed: list[str] = []
-        columns = rename(qp.names, allowed, renamed)
-        rows = rename(qp.row_names, allowed, renamed) or [f"R{i + 1}" for i in range(qp.m)]
-        lines = [f"{'NAME':14}{title}".rstrip(), *_sections(qp, columns, rows)]
+        columns = rename(qp.names, renamed, allowed=allowed)
+        rows = rename(qp.row_names, renamed, allowed=allowed) or [f"R{i + 1}" for i in range(qp.m)]
+        lines = [title, *_sections(qp, columns, rows)]
         names = columns + rows
         fixed = all(len(name) <= NAME_WIDTH and name.isascii() for name in names)
         fixed = fixed and max(map(len, lines[1:])) <= 24 + NUMBER_WIDTH
@@ -55,7 +56,7 @@ def _sections(qp: QP, columns: list[str], rows: list[str]) -> Iterator[str]:
     sign = -1.0 if qp.maximizing else 1.0
     specs = list(map(_row, rows, qp.row_lb.tolist(), qp.row_ub.tolist()))
     if qp.maximizing:
-        yield from ("OBJSENSE", "    MAX")
+        yield from ("OBJSENSE", "  MAX")  # where fixed-format readers look for it
     yield from ("ROWS", card("N", objective))
     yield from (card(kind, row) for row, kind, _, _ in specs)
     yield "COLUMNS"
@@ -75,9 +76,14 @@ def _sections(qp: QP, columns: list[str], rows: list[str]) -> Iterator[str]:
     limits = zip(columns, qp.lb.tolist(), qp.ub.tolist(), strict=True)
     if bounds := [line for limit in limits for line in _bounds(bound_set, *limit)]:
         yield from ("BOUNDS", *bounds)
-    triangle = by_column(sp.tril(qp.H))
-    if quadratic := [card("", columns[j], columns[i], spell(sign * h)) for j, i, h in triangle]:
-        yield from ("QUADOBJ", *quadratic)
+    last = None
+    for j, i, value in by_column(sp.tril(qp.H)):
+        if last is None:
+            yield "QUADOBJ"
+        if j != last and i != j:  # HiGHS's fixed-format reader wants the diagonal entry first
+            yield card("", columns[j], columns[j], "0")
+        yield card("", columns[j], columns[i], spell(sign * value))
+        last = j
     yield "ENDATA"
 
 

@@ -15,6 +15,7 @@ from qpedu.formats.fields import (
     card,
     check_limits,
     fixed_fields,
+    name_line,
     number,
     rename,
     spell,
@@ -66,7 +67,7 @@ def write(qp: QP, notes: list[str]) -> list[str]:
     errors = []
 
     def field(value: float) -> str:
-        word, digits = spell(value), NUMBER_WIDTH
+        word, digits = spell(value), NUMBER_WIDTH - (value < 0)
         while len(word) > NUMBER_WIDTH:
             word, digits = spell(float(f"{value:.{digits}g}")), digits - 1
         if float(word) != value:
@@ -83,12 +84,12 @@ def write(qp: QP, notes: list[str]) -> list[str]:
                 return card(key, name, "", field(beta))
         return card("RA", name, "", field(max(low, -INFINITE)), field(min(high, INFINITE)))
 
-    title = rename([qp.name], lambda n: "  " not in n, notes, NAME_WIDTH)[0] if qp.name else ""
-    names = rename(qp.names, _allowed, notes, NAME_WIDTH)
-    rows = rename(qp.row_names, _allowed, notes, NAME_WIDTH, taken=names)  # §7.3: none is shared
+    title = name_line(qp.name, notes, NAME_WIDTH)
+    names = rename(qp.names, notes, NAME_WIDTH)
+    rows = rename(qp.row_names, notes, NAME_WIDTH, taken=names)  # §7.3: none is shared
     taken = set(names)
     rows = rows or [unused(f"R{i + 1}", taken, NAME_WIDTH) for i in range(qp.m)]
-    lines = [*_remarks(qp, notes), f"{'NAME':14}{title}".rstrip(), "VARIABLES"]
+    lines = [*_remarks(qp, notes), title, "VARIABLES"]
     lines += [limits(*each, VARIABLE_KEYS) for each in zip(names, qp.lb, qp.ub, strict=True)]
     lines += ["HESSIAN"]
     lines += [card("", names[j], names[i], field(h)) for j, i, h in by_column(sp.tril(qp.H))]
@@ -150,10 +151,6 @@ def _entries(deck: Deck, section: str) -> Iterator[list[str]]:
         return [field for field in (key, name0, *rest) if field]
 
     return deck.cards(section, split if deck.fixed else None)
-
-
-def _allowed(name: str) -> bool:
-    return name != "$"
 
 
 def _remarks(qp: QP, notes: list[str]) -> Iterator[str]:
