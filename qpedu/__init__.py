@@ -22,6 +22,7 @@ _ON_DEMAND = {
     "optimality_report": "analysis.report",
     "homework": "problems.homework",
     "plot": "views",
+    "save": "views.saving",
     "explore": "widgets",
     "playground": "widgets",
 }

@@ -1,6 +1,7 @@
 """The central path: the minimizer x*(μ) of the barrier function, as a function of μ."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,8 @@ class Centre:
 class CentralPath:
     """`CentralPath(problem)(mu)` is the point for that μ. `kind` is "log" or "inverse".
 
-    Where a nonconvex B has several minimizers, this is the branch that begins at large μ.
+    Where a nonconvex B has several minimizers, this follows the branch that begins at large μ. If
+    x0 is given, it changes to the minimizer that Newton's method finds from x0 once that is lower.
     """
 
     def __init__(self, problem: Problem, kind: str = "log", x0: Any = None) -> None:
@@ -42,10 +44,11 @@ class CentralPath:
                 next(search)
             raise Stalled("No interior point was found.")
         except StopIteration as found:
-            self._start = found.value
+            self.inside = found.value
         except Stalled as reason:
             raise NotApplicable(f"This problem has no central path. {reason}") from None
-        self._top = round(2 * np.log10(100 * self.B.natural_mu(self._start)))
+        self._top = round(2 * np.log10(100 * self.B.natural_mu(self.inside)))
+        self._other = [] if x0 is None else [self.inside]
         self._rungs: list[Vector] = []  # x*(μ) at every half decade from the top down
 
     def __call__(self, mu: float) -> Centre:
@@ -55,10 +58,12 @@ class CentralPath:
         try:
             with np.errstate(all="ignore"):
                 while len(self._rungs) <= rung:
-                    above = self._rungs[-1] if self._rungs else self._start
+                    above = self._rungs[-1] if self._rungs else self.inside
                     level = 10 ** ((self._top - len(self._rungs)) / 2)
-                    self._rungs.append(self.B.minimize(above, level))
-                x = self.B.minimize(self._rungs[rung], mu)
+                    found = [self.B.minimize(x, level) for x in [above, *self._other]]
+                    self._rungs.append(min(found, key=partial(self.B, mu=level)))
+                found = [self.B.minimize(x, mu) for x in [self._rungs[rung], *self._other]]
+                x = min(found, key=partial(self.B, mu=mu))
         except Stalled:
             raise NotApplicable(
                 f"The barrier function has no minimizer that Newton's method can find at μ = {mu:g}."

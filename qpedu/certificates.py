@@ -94,7 +94,9 @@ def _candidate_rays(qp: QP, drift: Vector) -> Iterator[Vector]:
     yield from cone_directions(qp.H, A[held], A[walls])[0][:50]
 
 
-def _lp(cost: Vector, A: Matrix, b: Vector, exact: np.generic | Vector, box: object) -> Vector | None:
+def _lp(
+    cost: Vector, A: Matrix, b: Vector, exact: np.generic | Vector, box: object
+) -> Vector | None:
     """Minimize cost'x over the box, with Ax = b in the `exact` rows and Ax ≥ b in the others."""
     from scipy.optimize import linprog
 

@@ -64,6 +64,7 @@ class Block(Choice):
 
     ratios: Vector
     full: float  # the step that is taken if nothing blocks
+    direction: Vector | None = None
     question = "Which constraint blocks the step?"
 
     def options(self) -> dict[str, Any]:

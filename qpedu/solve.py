@@ -40,7 +40,11 @@ def solve(
         run = METHODS[name].run(qp, start, **options)
         steps, cut_off, why = _collect(run, limit, time_limit, callback)
         if not steps:
-            steps = [Step(problem=qp, x=np.zeros(qp.n) if start is None else start, move="start", note=why)]
+            steps = [
+                Step(
+                    problem=qp, x=np.zeros(qp.n) if start is None else start, move="start", note=why
+                )
+            ]
         verdict, multipliers = _verdict(qp, steps[-1], estimate=not cut_off)
         asked = cut_off and (max_iter is not None or len(steps) <= limit)
         if verdict.status == "stalled" and not asked and (proof := _find_proof(qp, steps)):
@@ -160,10 +164,16 @@ def _verdict(problem: Problem, last: Step, estimate: bool) -> tuple[Verdict, Vec
         clash = f"constraints {text.listing(which)}, suitably weighted, add up to"
         clash = clash if len(which) > 1 else f"constraint {which[0]} amounts to"
         return Verdict("infeasible", f"No point is feasible: {clash} 0 ≥ 1."), weights
-    if last.ray is not None and qp is problem and certificates.proves_unbounded(qp, last.x, last.ray):
+    if (
+        last.ray is not None
+        and qp is problem
+        and certificates.proves_unbounded(qp, last.x, last.ray)
+    ):
         along = text.point(certificates.tidy(last.ray))
         falls = "rises" if qp.maximizing else "falls"
-        message = f"The ray from x along {along} stays feasible, and the objective {falls} for ever."
+        message = (
+            f"The ray from x along {along} stays feasible, and the objective {falls} for ever."
+        )
         return Verdict("unbounded", message), none
     multipliers = last.multipliers
     if multipliers is None:

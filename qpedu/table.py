@@ -33,7 +33,7 @@ class Table:
 
     def _repr_html_(self) -> str:
         rows = self.cells()
-        prose = [any(len(row[j]) > 24 for row in rows) for j in range(len(self.columns))]
+        prose = [any(_wordy(row[j]) for row in rows) for j in range(len(self.columns))]
 
         def tag(name: str, i: int, j: int, value: str) -> str:
             inner = f"<mark>{escape(value)}</mark>" if (i, j) in self.marked else escape(value)
@@ -49,6 +49,10 @@ class Table:
         caption = f"<caption>{escape(self.caption)}</caption>" if self.caption else ""
         header = f"<thead><tr>{head}</tr></thead>" if any(self.columns) else ""
         return f"<table>{caption}{header}<tbody>{body}</tbody></table>"
+
+
+def _wordy(entry: str) -> bool:
+    return len(entry) > 24 or any(relation in entry for relation in "≤≥=")
 
 
 def cell(value: Any) -> str:

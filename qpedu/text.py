@@ -31,6 +31,8 @@ def number(value: float, digits: int = 4) -> str:
     simple = fraction(value)
     if simple is None:
         return decimal(value, max(digits, 6) if 1e4 <= abs(value) < 1e6 else digits)
+    if simple.denominator >= 10 and 1000 % simple.denominator == 0:
+        return decimal(float(simple), 8)  # 4.3 reads better than 43/10
     return str(simple).replace("-", "−")
 
 

@@ -47,7 +47,9 @@ def outside_optimum(qp):
 def face_minimum(qp, radius=np.inf, centre=0.0):
     """The least f at a feasible stationary point of any face, within a box if one is given."""
     if np.isfinite(radius):
-        qp = qp.replace(lb=np.maximum(qp.lb, centre - radius), ub=np.minimum(qp.ub, centre + radius))
+        qp = qp.replace(
+            lb=np.maximum(qp.lb, centre - radius), ub=np.minimum(qp.ub, centre + radius)
+        )
     (G, h), H, best = inequalities(qp), dense(qp.H), np.inf
     for size in range(qp.n + 1):
         faces = np.array(list(combinations(range(len(h)), size)), dtype=int)
@@ -98,7 +100,10 @@ def assert_true(qp, result):
     if result.status in SOLVED:
         assert_kkt(qp, result)
     if result.status == "optimal":
-        if np.linalg.eigvalsh(dense(qp.H))[0] > -1e-10 and (best := outside_optimum(qp)) is not None:
+        if (
+            np.linalg.eigvalsh(dense(qp.H))[0] > -1e-10
+            and (best := outside_optimum(qp)) is not None
+        ):
             assert abs(f - best) <= 2 * tol, f"objective {f}, Clarabel {best}"
         if small:
             assert abs(f - face_minimum(qp)) <= tol, "not the global minimum"

@@ -134,7 +134,11 @@ class Face(WorkingSet):
 
     def noise(self, x: Vector) -> float:
         """The size below which a slope or a multiplier is rounding error."""
-        return 1e-12 * largest(self.qp.c) + 1e-12 * largest(self.qp.H @ x) + self.flat * largest(x) / 100
+        return (
+            1e-12 * largest(self.qp.c)
+            + 1e-12 * largest(self.qp.H @ x)
+            + self.flat * largest(x) / 100
+        )
 
     def direction(self, x: Vector) -> tuple[Vector, str]:
         """Newton's step if Z'HZ is positive definite, and otherwise a ray that never turns up."""
@@ -169,7 +173,9 @@ class Face(WorkingSet):
         wrong = np.flatnonzero((lam * self.limits.size < -self.noise(x)) & ~self.limits.equality)
         if not len(wrong):
             return None
-        return int(wrong[0 if least_index else np.argmax(lam[wrong] <= lam[wrong].min() * (1 - 1e-12))])
+        return int(
+            wrong[0 if least_index else np.argmax(lam[wrong] <= lam[wrong].min() * (1 - 1e-12))]
+        )
 
     def escape(self, x: Vector, lam: Vector) -> Vector | None:
         """Negative curvature that zero multipliers hide. The members that it leaves are dropped."""

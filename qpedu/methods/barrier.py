@@ -67,7 +67,9 @@ def interior_start(B: BarrierFunction, x0: Vector | None) -> Generator[Step, Non
     x = B.onto_equalities(given)
     if x is not None and B.clear(x) and np.allclose(x, given, rtol=1e-12, atol=1e-12):
         return x
-    yield report(x=given, note=f"{point(given)} is not strictly inside, so first find such a point.")
+    yield report(
+        x=given, note=f"{point(given)} is not strictly inside, so first find such a point."
+    )
     if x is None:
         raise Stalled("The equality constraints cannot all hold.")
     if B.clear(x):
@@ -79,7 +81,9 @@ def interior_start(B: BarrierFunction, x0: Vector | None) -> Generator[Step, Non
             alpha = inner.line_search(newton)
             w = w + alpha * newton.p
             note = "Find an interior point: relax each inequality by t, and push t below zero."
-            yield report(x=w[:-1], direction=newton.p[:-1], alpha=alpha, note=note, factorizations=1)
+            yield report(
+                x=w[:-1], direction=newton.p[:-1], alpha=alpha, note=note, factorizations=1
+            )
             if w[-1] < 0 and B.clear(w[:-1]):
                 return w[:-1]
         gap = mu * len(inner.walls)  # the least t is within this of the present one

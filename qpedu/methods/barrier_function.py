@@ -106,7 +106,10 @@ class BarrierFunction:
         if p is not None:
             lam[self.walls] -= mu * self.term.stiffness(s) * (J @ p)
         if len(self._equal) and (s > 0).all():  # the equalities take up the rest of the gradient
-            rest, size = self.problem.gradient(x) - lam[self.walls] @ J, self.limits.size[self._equal]
+            rest, size = (
+                self.problem.gradient(x) - lam[self.walls] @ J,
+                self.limits.size[self._equal],
+            )
             fitted = np.linalg.lstsq(self._A[self._equal].T / size, rest, rcond=1e-12)[0]
             lam[k + self._equal] = fitted / size
         return lam
@@ -130,14 +133,23 @@ class BarrierFunction:
         values, vectors = np.linalg.eigh(M / np.outer(scale, scale))
         axes, gradient = (V / scale) @ vectors, g - lam @ J
         slopes = gradient @ axes
-        slopes[np.abs(slopes) <= 1e-15 * (np.abs(g) + lam @ np.abs(J) + largest(H) * largest(x)) @ np.abs(axes)] = 0
+        slopes[
+            np.abs(slopes)
+            <= 1e-15 * (np.abs(g) + lam @ np.abs(J) + largest(H) * largest(x)) @ np.abs(axes)
+        ] = 0
         p = -axes @ (slopes / np.maximum(np.abs(values), 1e-9))
         if curves_down := bool(len(values) and values[0] < -1e-8):
             p += axes[:, 0] * np.sqrt(mu) * (-1 if slopes[0] > 0 else 1)  # leaves a saddle too
         still = (np.abs(J @ p) <= 1e-4 * s + 1e-15 * np.abs(J) @ np.abs(x)).all()
-        settled = bool(still and largest(H @ p) <= 1e-10 * (1 + largest(g)) and -gradient @ p <= 1e-6 * (lam @ s + mu))
+        settled = bool(
+            still
+            and largest(H @ p) <= 1e-10 * (1 + largest(g))
+            and -gradient @ p <= 1e-6 * (lam @ s + mu)
+        )
         norm = float(np.linalg.norm(gradient @ self.Z))
-        return NewtonStep(x, mu, p, gradient @ p, norm, curves_down, settled, self.multipliers(x, mu, p))
+        return NewtonStep(
+            x, mu, p, gradient @ p, norm, curves_down, settled, self.multipliers(x, mu, p)
+        )
 
     def line_search(self, newton: NewtonStep) -> float:
         """Backtrack from Newton's step, or from nine tenths of the way to a wall (§4.10)."""
@@ -145,8 +157,14 @@ class BarrierFunction:
         closing = float((-(self.normals(x) @ p) / self.slack(x)).max(initial=0.0))
         alpha, here = min(1.0, 0.9 / max(closing, 1e-300)), self(x, mu)
         alpha = min(alpha, 1e3 * (1 + largest(x)) / (largest(p) or 1.0))
-        terms = abs(here) + abs(self.problem.f(0 * x)) if isinstance(self.problem, QP) else abs(here)
-        rounding = 1e-14 * (terms + np.abs(self.problem.gradient(x)) @ np.abs(x) + largest(self.problem.hessian(x)) * (x @ x))
+        terms = (
+            abs(here) + abs(self.problem.f(0 * x)) if isinstance(self.problem, QP) else abs(here)
+        )
+        rounding = 1e-14 * (
+            terms
+            + np.abs(self.problem.gradient(x)) @ np.abs(x)
+            + largest(self.problem.hessian(x)) * (x @ x)
+        )
         for _ in range(60):
             if self(x + alpha * p, mu) <= here + 1e-4 * alpha * newton.slope + rounding:
                 return alpha

@@ -71,7 +71,9 @@ class Newton:
         form, ones = self.form, np.ones(len(self.form.index))
         if x0 is not None:
             x = form.lift(x0)
-            s = np.where(form.gaps(x) > 1e-8, form.gaps(x), 1 + largest(np.minimum(form.gaps(x), 0)))
+            s = np.where(
+                form.gaps(x) > 1e-8, form.gaps(x), 1 + largest(np.minimum(form.gaps(x), 0))
+            )
             mu = largest(form.c + form.H @ x) * (np.median(s) if len(s) else 0.0) or 1.0
             return Point(x, s, np.zeros(form.m), mu / s)
         near = np.clip(0.0, form.lb, form.ub)  # so that a far-off bound does not drag x after it

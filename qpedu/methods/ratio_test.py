@@ -24,7 +24,7 @@ def ratio_test(
     overshoot = 1e-13 * (1 + largest(x)) * limits.size[ahead] / closing[ahead]
     reach = (ratios[ahead] + overshoot).min(initial=np.inf)
     if reach >= full:
-        return Block(None, ratios, full)
+        return Block(None, ratios, full, p)
     tied = ahead[ratios[ahead] <= reach]
     steepness = closing[tied] / limits.size[tied]
-    return Block(int(tied[np.argmax(steepness >= 0.01 * steepness.max())]), ratios, full)
+    return Block(int(tied[np.argmax(steepness >= 0.01 * steepness.max())]), ratios, full, p)

@@ -1,0 +1,48 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+READY = $(VENV)/.ready
+# The matrices are small, and several BLAS threads only get in each other's way.
+ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+
+.PHONY: lab test test-latest lint notebooks figures site bench
+
+lab: $(READY)
+	$(BIN)/qpedu lab notebooks
+
+test: $(READY)
+	$(ONE_THREAD) $(BIN)/pytest -n 2 tests
+	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadfile --nbval --nbval-current-env notebooks
+
+# No pins, and a deprecation warning from our code or from a cell is an error.
+test-latest:
+	$(PYTHON) -m venv --clear $(VENV)-latest
+	$(VENV)-latest/bin/python -m pip install . nbval pytest-xdist
+	$(ONE_THREAD) IPYTHONDIR="$(CURDIR)/$(VENV)-latest/ipython" sh -c '\
+	  mkdir -p "$$IPYTHONDIR/profile_default/startup" && \
+	  cp tools/strict_warnings.py "$$IPYTHONDIR/profile_default/startup" && \
+	  $(VENV)-latest/bin/pytest -n 2 --dist loadfile --nbval --nbval-current-env notebooks'
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: $(READY)
+	$(ONE_THREAD) $(BIN)/python tools/notebooks.py
+
+figures: $(READY)
+	$(ONE_THREAD) $(BIN)/python tools/figures.py
+
+site: $(READY)
+	$(BIN)/qpedu export site
+
+bench: $(READY)
+	$(BIN)/python -m pip install -q -e ".[bench]"
+	$(ONE_THREAD) $(BIN)/python -m benchmarks $(ONLY)
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("qpedu needs Python 3.11 or later. Name one: make lab PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install -r requirements.txt
+	touch $@

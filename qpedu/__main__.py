@@ -1,0 +1,3 @@
+from qpedu.cli import main
+
+raise SystemExit(main())

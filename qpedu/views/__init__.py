@@ -1,0 +1,99 @@
+"""Steps turned into figures and tables. Only matplotlib is used here: no widgets."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from qpedu.errors import QPError
+from qpedu.nonlinear import NLP
+from qpedu.problem import QP
+from qpedu.table import Table
+from qpedu.trace import Result
+from qpedu.views import run, style
+from qpedu.views.algebra import Source, steps_table
+from qpedu.views.barrier import BarrierScene
+from qpedu.views.geometry import Window
+from qpedu.views.plane import Plane
+from qpedu.views.scene import Handle, Menu, Scene, Slider, Switch
+from qpedu.views.stepper import RunScene, StepScene
+
+__all__ = [
+    "BarrierScene", "Handle", "Menu", "Plane", "RunScene", "Scene", "Slider", "Source",
+    "StepScene", "Switch", "Table", "compare", "plot", "steps_table",
+]  # fmt: skip
+
+
+@style.styled()
+def plot(
+    what: Result | QP | NLP | Scene, ax: Axes | None = None, *, step: int = -1,
+    window: Window | None = None, caption: str | None = None,
+) -> Figure:  # fmt: skip
+    """A problem, a scene, or a run up to `step`, as a matplotlib Figure.
+
+    Two variables are drawn on the plane, within `window` = (left, right, bottom, top) if it is
+    given. A run in more shows its working sets and its convergence; on `ax`, the latter alone.
+    """
+    if isinstance(what, Result):
+        if not -len(what.steps) <= step < len(what.steps):
+            raise QPError(f"step is {step}, but this run has steps 0 to {what.iterations}.")
+        k = step % len(what.steps)
+        if ax is not None:
+            _run_on(ax, what, k, window)
+        figure = RunScene(what, window).set(step=k).picture() if ax is None else ax.figure
+    elif isinstance(what, QP | NLP):
+        shown = (
+            "The objective's contours, darker where it is better, and the infeasible side in grey."
+        )
+        figure = style.Picture(shown) if ax is None else ax.figure
+        _problem_on(ax or figure, what, window)
+    elif isinstance(what, Scene) and ax is None:
+        figure = what.picture()
+    else:
+        raise QPError("plot takes a problem or a result; or a scene, if it is given no ax.")
+    if caption and isinstance(figure, style.Picture):
+        figure.caption = caption
+    return figure.figure
+
+
+@style.styled()
+def compare(results: dict[str, Result], caption: str = "", window: Window | None = None) -> Figure:
+    """Several runs side by side, each under its title."""
+    size = min(10.2, 4.7 * len(results)), 4.6 if len(results) <= 2 else 3.7
+    figure = style.Picture(
+        caption or f"Side by side: {'; '.join(results)}.", size, layout="constrained"
+    )
+    entries: dict[str, Any] = {}
+    for ax, (title, result) in zip(
+        np.ravel(figure.subplots(1, len(results))), results.items(), strict=True
+    ):
+        if result.problem.n == 2:
+            window = window or run.run_window(result)
+            entries |= run.run_key(result)
+        _run_on(ax, result, result.iterations, window)
+        ax.set_title(style.plain(title))
+    if entries.pop("direction", None):
+        style.key(figure, entries, loc="outside lower center")
+    return figure
+
+
+def _run_on(ax: Axes, result: Result, k: int, window: Window | None) -> None:
+    if result.problem.n == 2:
+        plane = Plane(ax, result.problem, window or run.run_window(result)).draw()
+        run.draw_step(plane, result, k, arrow=k < result.iterations)
+    else:
+        run.draw_convergence(ax, result)
+
+
+def _problem_on(where: Any, problem: QP | NLP, window: Window | None) -> None:
+    if problem.n == 2:
+        Plane(where, problem, window).draw()
+        return
+    ax = where if isinstance(where, Axes) else where.add_axes((0.14, 0.12, 0.82, 0.78))
+    if problem.n == 1:
+        run.draw_graph(ax, problem, np.zeros(0))
+    else:
+        run.draw_sparsity(ax, problem.linear)
+        if isinstance(where, style.Picture):
+            where.caption = "Where H and A have nonzero entries."

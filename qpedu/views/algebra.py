@@ -1,0 +1,110 @@
+"""Steps as tables, and the package's own source as a listing."""
+
+import inspect
+import textwrap
+from typing import Any
+
+import numpy as np
+
+from qpedu import text
+from qpedu.table import Table, cell
+from qpedu.trace import Result, Step
+
+MOST_ROWS = 9
+
+
+def steps_table(result: Result, most: int = 25) -> Table:
+    """One row a step. A long run shows its beginning and its end."""
+    steps = result.steps
+    columns: dict[str, Any] = {"x": lambda s: text.point(np.round(s.x, 12), most=4)}
+    columns["f"] = lambda s: text.number(s.objective, 6)
+    if any(step.working is not None for step in steps):
+        columns["working set"] = working_set
+    if any(step.mu is not None for step in steps):
+        columns["μ"] = lambda s: "" if s.mu is None else text.decimal(s.mu, 2)
+    columns["what happened"] = lambda s: s.explanation
+    shown = [
+        k for k in range(len(steps)) if len(steps) <= most or not most - 5 <= k < len(steps) - 4
+    ]
+    rows = [[str(k), *(entry(steps[k]) for entry in columns.values())] for k in shown]
+    if len(shown) < len(steps):
+        rows.insert(most - 5, ["…"] * (1 + len(columns)))
+    return Table(["step", *columns], rows)
+
+
+def working_set(step: Step) -> str:
+    """{1, 4}, cut short if it is long."""
+    members = step.working_set
+    if members is None:
+        return ""
+    return "{" + ", ".join([*map(str, members[:8]), *["…"] * (len(members) > 8)]) + "}"
+
+
+def quantities(step: Step) -> Table:
+    """The step's own numbers, two to a row where they are short."""
+    shown: dict[str, Any] = {"x": text.point(step.x), "f": text.number(step.objective, 6)}
+    if step.direction is not None:
+        shown["direction p"] = text.point(step.direction)
+    if step.alpha is not None:
+        shown["step α"] = step.alpha
+    if step.working is not None:
+        shown["working set ●"] = working_set(step)
+    if step.mu is not None:
+        shown["μ"] = text.decimal(step.mu, 3)
+    return pairs(shown | step.details)
+
+
+def pairs(values: dict[str, Any]) -> Table:
+    """Names and their values, two pairs to a row if they fit."""
+    flat = [[name, cell(value)] for name, value in values.items()]
+    columns = flat[::2], flat[1::2] + [["", ""]] * (len(flat) % 2)
+    width = sum(
+        max(len(pair[j]) for pair in column) for column in columns for j in (0, 1) if column
+    )
+    if width > 50:
+        return Table(["", ""], flat)
+    return Table([""] * 4, [left + right for left, right in zip(*columns, strict=True)])
+
+
+def constraint_table(step: Step) -> Table:
+    """Each constraint's slack, multiplier and ratio. With many, those that matter most now."""
+    problem, slack = step.problem, step.problem.slack(step.x)
+    changed = [i for i in (step.added, step.dropped) if i is not None]
+    urgency = (
+        -np.abs(slack) if step.multipliers is None else np.abs(step.multipliers) - 1e-9 * slack
+    )
+    urgency[changed] = np.inf
+    shown = np.sort(np.argsort(-urgency, kind="stable")[:MOST_ROWS]).tolist()
+    working = set() if step.working is None else set(step.working)
+
+    def name(i: int) -> str:
+        formula = problem.formula(i) if problem.n <= 4 else ""
+        return f"({i + 1}) {formula if len(formula) <= 24 else ''}{' ●' * (i in working)}".strip()
+
+    columns: dict[str, list[Any]] = {"constraint": [*map(name, shown)], "slack": [*slack[shown]]}
+    marked = []
+    if step.multipliers is not None:
+        absent = set() if step.working is None else set(shown) - working - set(changed)
+        lam = step.multipliers
+        columns["λ"] = [None if i in absent and lam[i] == 0 else lam[i] for i in shown]
+        marked += [(shown.index(step.dropped), 2)] if step.dropped in shown else []
+    if step.ratios is not None:
+        columns["blocks at"] = [r if np.isfinite(r) else None for r in step.ratios[shown]]
+        marked += [(shown.index(step.added), len(columns) - 1)] if step.added in shown else []
+    caption = f"{len(shown)} of {len(slack):,} constraints" * (len(shown) < len(slack))
+    return Table([*columns], [*zip(*columns.values(), strict=True)], caption, marked)
+
+
+class Source:
+    """The code of a function as the package runs it today, highlighted in a notebook."""
+
+    def __init__(self, *functions: Any) -> None:
+        listings = [textwrap.dedent(inspect.getsource(function)) for function in functions]
+        self.code = "\n\n".join(listings).replace("  # fmt: skip", "").rstrip()
+        self.file = functions[0].__module__.replace(".", "/") + ".py"
+
+    def __repr__(self) -> str:
+        return f"Source from {self.file}"
+
+    def _repr_markdown_(self) -> str:
+        return f"From `{self.file}`:\n\n```python\n{self.code}\n```"

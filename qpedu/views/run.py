@@ -1,0 +1,142 @@
+"""A run drawn up to one of its steps: on the plane, on a line, or as a timeline."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.ticker import MaxNLocator
+
+from qpedu import text
+from qpedu.arrays import Vector, largest
+from qpedu.nonlinear import Problem
+from qpedu.problem import QP
+from qpedu.trace import Result, Step
+from qpedu.views import geometry, style
+from qpedu.views.plane import Plane, evaluate
+
+
+def run_window(result: Result) -> geometry.Window:
+    """A window that holds the region, the solution, and as much of the path as is near them."""
+    path = result.path
+    walks = result.steps[0].mu is None and largest(path[0]) < 1e6  # interior starts may be far off
+    ends = [path[0]] * walks + [result.x] * (result.solved or result.status == "unbounded")
+    return geometry.fit_window(result.problem, ends, path[:200])
+
+
+def draw_step(plane: Plane, result: Result, k: int, arrow: bool = True) -> None:
+    """The path up to step k, and whatever that step carries."""
+    step, path = result.steps[k], np.array([each.x for each in result.steps[: k + 1]])
+    plane.walls(() if step.working is None else step.working)
+    plane.walls([] if step.dropped is None else [step.dropped], "dropped")
+    if step.farkas is not None:
+        plane.walls(np.flatnonzero(np.abs(step.farkas) > 1e-9 * largest(step.farkas)))
+    plane.line(path[:-1] if step.move == "certificate" and k else path)
+    if arrow and k and step.direction is not None and step.move != "certificate":
+        draw_direction(plane, path[-2], step.direction)
+    if step.ray is not None:
+        ray = step.ray / np.linalg.norm(step.ray) * plane.span
+        plane.line([step.x, step.x + 3 * ray], "direction")
+        plane.arrow(step.x, 0.25 * ray)
+    saddle = "saddle" in result.message
+    done = k == result.iterations and result.solved
+    plane.mark(step.x, ("saddle" if saddle else "minimum") if done else "point")
+
+
+def draw_direction(plane: Plane, x: Vector, p: Vector) -> None:
+    """An arrow to x + p, or as much of it as fits."""
+    fits = min(1.0, 0.9 * plane.span / (float(np.linalg.norm(p)) or 1.0))
+    plane.arrow(x, fits * p)
+
+
+def run_key(result: Result) -> dict[str, Any]:
+    """The legend's entries for this kind of run."""
+    entries: dict[str, Any] = {"path": "path", "direction": dict(color=style.DIRECTION, lw=3)}
+    if any(step.working is not None for step in result.steps):
+        entries["working set"] = "working"
+    return entries | {"solution": "minimum"} if result.solved else entries
+
+
+def draw_graph(ax: Axes, problem: Problem, xs: Vector) -> None:
+    """A one-variable problem: the graph of its objective, grey where x is infeasible."""
+    qp = problem.linear
+    slopes = qp.constraints.A @ np.ones(1)
+    marks = np.append(qp.constraints.b[slopes != 0] / slopes[slopes != 0], xs)
+    marks = marks[np.abs(marks) < 1e6] if (np.abs(marks) < 1e6).any() else np.zeros(1)
+    pad = 0.3 * np.ptp(marks) or 2.0
+    x = np.linspace(marks.min() - pad, marks.max() + pad, 600)
+    outside = [
+        not qp.constraints.feasible(v) or (problem.slack(v) < -1e-9).any() for v in x[:, None]
+    ]
+    ax.fill_between(x, 0, 1, outside, transform=ax.get_xaxis_transform(), color=style.OUTSIDE)
+    ax.plot(x, evaluate(problem.objective, x[:, None]), color=style.CONTOUR)
+    ax.set(
+        xlim=(x[0], x[-1]), xlabel=style.plain(text.symbol(problem.names[0])), ylabel="objective"
+    )
+
+
+def draw_timeline(ax: Axes, result: Result) -> None:
+    """Which constraints are in the working set at each step, or seem active to an interior method."""
+    ks, count = _sample(len(result.steps)), len(result.multipliers)
+    if not count:
+        ax.text(0.5, 0.5, "no constraints", ha="center", transform=ax.transAxes)
+        ax.set_yticks([])
+        return
+    rows = _sample(count)
+    held = np.array([_held(result.steps[k], count)[rows] for k in ks]).T
+    shades = LinearSegmentedColormap.from_list("held", ["white", style.WORKING])
+    box = (-0.5, result.iterations + 0.5, count + 0.5, 0.5)
+    ax.imshow(held, shades, vmin=0, vmax=1, aspect="auto", extent=box, interpolation="nearest")
+    walks = any(step.working is not None for step in result.steps)
+    ax.set(ylabel="constraint", title="working set" if walks else "nearly active: λ/(λ + slack)")
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True, nbins=8, min_n_ticks=1))
+
+
+def draw_convergence(ax: Axes, result: Result) -> None:
+    """The distance from the last objective value, the infeasibility and μ, on a log scale."""
+    ks, limits = _sample(len(result.steps)), result.problem.linear.constraints
+    steps = [result.steps[k] for k in ks]
+    curves = {
+        "|f − last f|": [abs(step.objective - result.objective) for step in steps],
+        "violation": [largest(limits.violation(step.x)) for step in steps],
+        "μ": [step.mu or 0.0 for step in steps],
+    }
+    for (name, values), look in zip(curves.items(), style.SERIES, strict=False):
+        shown = np.where(np.array(values) > 1e-12, values, np.nan)
+        if np.isfinite(shown).any():
+            ax.semilogy(ks, shown, label=name, **look | {"markevery": 1 + len(ks) // 30})
+    ax.set(xlabel="step", xlim=(-0.5, result.iterations + 0.5))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    if ax.lines:
+        low, high = 10 ** np.round(np.log10(ax.get_ylim()) + [-0.5, 0.5])
+        ax.set_ylim(min(low, high / 100), high)  # whole decades keep the labels short
+        ax.legend(loc="best")
+    else:  # nothing changed, which a log scale cannot show
+        ax.plot(ks, [step.objective for step in steps])
+        ax.set(ylabel="f", ylim=(result.objective - 1.2, result.objective + 1.2))
+
+
+def _held(step: Step, count: int) -> Vector:
+    held = np.zeros(count)
+    if step.working is not None:
+        held[np.asarray(step.working, dtype=int)] = 1.0
+    elif step.multipliers is not None:
+        force = np.abs(step.multipliers)
+        held = force / (force + np.abs(step.problem.slack(step.x)) + 1e-300)
+    return held
+
+
+def _sample(count: int, most: int = 400) -> Vector:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
+def draw_sparsity(ax: Axes, qp: QP) -> None:
+    """A problem too large for the plane: the nonzeros of H, above those of A."""
+    size = float(np.clip(200 / (qp.n + qp.m), 0.5, 16))
+    for matrix, offset, color in (qp.H, 1, style.DIRECTION), (qp.A, qp.n + 1, style.INK):
+        rows, columns = matrix.nonzero()
+        ax.plot(columns + 1, rows + offset, "s", ms=size, mew=0, color=color)
+    ax.axhline(qp.n + 0.5, color=style.WALL, linewidth=1)
+    ax.set(xlim=(0.5, qp.n + 0.5), ylim=(qp.n + qp.m + 0.5, 0.5), yticks=[], xlabel="variable")
+    ax.set_title("nonzeros of H (above the line) and of A")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -1,0 +1,250 @@
+"""A picture that answers to sliders and dragged points, described without any widget.
+
+`qpedu.explore` makes a scene live, `qpedu.plot` draws it once, and `qpedu export` records it.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from copy import copy
+from dataclasses import dataclass
+from html import escape
+from io import BytesIO
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from matplotlib.axes import Axes
+from PIL import Image
+
+from qpedu import text
+from qpedu.arrays import Vector, as_vector
+from qpedu.errors import unknown
+from qpedu.table import Table
+from qpedu.views import style
+
+
+@dataclass
+class Slider:
+    """A choice among `values`, which are in order. With `play` it gets play and step buttons."""
+
+    label: str
+    values: Sequence[Any]
+    value: Any
+    play: bool = False
+
+    @property
+    def index(self) -> int:
+        """The position of the value nearest to the present one."""
+        return int(np.argmin(np.abs(np.asarray(self.values) - self.value)))
+
+    @property
+    def readouts(self) -> list[str]:
+        """The values as they are shown."""
+        return [str(v) if isinstance(v, int) else text.decimal(v, 3) for v in self.values]
+
+
+@dataclass
+class Menu:
+    """A choice among named options."""
+
+    label: str
+    values: Sequence[str]
+    value: str
+
+    @property
+    def index(self) -> int:
+        return list(self.values).index(self.value)
+
+
+@dataclass
+class Switch:
+    """On or off."""
+
+    label: str
+    value: bool = False
+
+
+@dataclass
+class Handle:
+    """A point on the scene's main axes that can be dragged. It is drawn as a green ring."""
+
+    value: Any
+    size: float = 17
+
+
+class Code(str):
+    """A panel entry that is shown as code, with a button that copies it."""
+
+
+Knob: TypeAlias = Slider | Menu | Switch | Handle
+Panel: TypeAlias = list[str | Table]
+
+
+def decades(low: float, high: float) -> list[float]:
+    """Round values from low to high, evenly spread on a logarithmic scale, for a slider."""
+    steps = [float(f"{m}e{e}") for e in range(-20, 20) for m in (1, 1.5, 2, 3, 5, 7)]
+    return [value for value in steps if 0.999 * low <= value <= 1.001 * high]
+
+
+class Scene:
+    """Subclasses pass their knobs to `__init__`, and write `backdrop` and `draw`.
+
+    `scene["mu"]` reads a knob and `scene.set(mu=0.1)` turns it. The first slider is the main one:
+    its frames are drawn ahead of time, so `draw` must depend on the knobs alone.
+    """
+
+    caption = ""  # what the picture shows, for those who cannot see it
+    size = (5.6, 5.0)  # inches
+    ax: Axes  # where the handles are; `backdrop` sets it
+
+    def __init__(self, **knobs: Knob) -> None:
+        self.knobs = knobs
+
+    def backdrop(self, figure: style.Picture) -> None:
+        """Make the axes, fix their limits, and draw everything that seldom changes."""
+        raise NotImplementedError
+
+    def draw(self) -> Panel:
+        """Draw what changes, on the backdrop's axes. Returns the words and tables to go beside."""
+        raise NotImplementedError
+
+    def backdrop_key(self) -> Hashable:
+        """The backdrop is drawn again whenever this changes."""
+        return None
+
+    def changed(self, name: str) -> None:
+        """Called after a knob is turned: the place to solve again, or to adjust other knobs."""
+
+    def actions(self) -> dict[str, Callable[[], None]]:
+        """Buttons to offer at this moment, by label."""
+        return {}
+
+    def __getitem__(self, name: str) -> Any:
+        value = self.knobs[name].value
+        return np.asarray(value, dtype=float) if isinstance(self.knobs[name], Handle) else value
+
+    def set(self, **values: Any) -> Self:
+        """Turn knobs, by name."""
+        for name, value in values.items():
+            if name not in self.knobs:
+                raise unknown("control", name, self.knobs)
+            knob = self.knobs[name]
+            knob.value = as_vector(name, value, 2) if isinstance(knob, Handle) else value
+            self.changed(name)
+        return self
+
+    @property
+    def main(self) -> str | None:
+        """The name of the first slider."""
+        return next((name for name, k in self.knobs.items() if isinstance(k, Slider)), None)
+
+    def picture(self) -> style.Picture:
+        """The scene as it stands, in a figure of its own."""
+        figure, twin = style.Picture(self.caption, self.size), copy(self)  # self keeps its axes
+        with style.styled():
+            twin._stage(figure)
+            twin._perform(handles=False)
+        return figure
+
+    def poster(self) -> style.Picture:
+        """The picture that stands in for the widget where there is no kernel."""
+        return self.picture()
+
+    def _stage(self, figure: style.Picture) -> None:
+        self._figure = figure  # two cameras may share a scene, and each must know whose turn it is
+        self.backdrop(figure)
+        for ax in figure.axes:
+            ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim(), autoscale_on=False)
+
+    def _perform(self, handles: bool) -> Panel:
+        panel = self.draw()
+        for knob in self.knobs.values():
+            if handles and isinstance(knob, Handle):
+                self.ax.plot(
+                    *knob.value, zorder=8, **style.MARKS["handle"] | {"markersize": knob.size}
+                )
+        return panel
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One moment of a scene. Handles are placed by fractions of the image, from its top left."""
+
+    image: Image.Image
+    panel: Panel
+    handles: dict[str, list[float]]
+
+    @property
+    def png(self) -> bytes:
+        stream = BytesIO()
+        self.image.save(stream, "png", compress_level=1)
+        return stream.getvalue()
+
+    @property
+    def html(self) -> str:
+        return "".join(map(_html, self.panel))
+
+
+class Camera:
+    """Takes frames of a scene quickly: the backdrop's pixels are kept, and only the rest is drawn."""
+
+    def __init__(self, scene: Scene, handles: bool = True) -> None:
+        self.scene, self.handles = scene, handles
+        self.figure = style.Picture(scene.caption, scene.size)
+        self._key: Hashable = object()
+
+    @style.styled()
+    def frame(self) -> Frame:
+        """The scene as it stands."""
+        scene, figure = self.scene, self.figure
+        if scene.backdrop_key() != self._key or scene._figure is not figure:
+            self._key = object()
+            figure.clear()
+            scene._stage(figure)
+            figure.agg.draw()
+            self._pixels, self._key = figure.agg.copy_from_bbox(figure.bbox), scene.backdrop_key()
+        figure.agg.restore_region(self._pixels)
+        still = {artist for ax in figure.axes for artist in ax.get_children()}
+        try:
+            panel = scene._perform(self.handles)
+        finally:
+            fresh = [a for ax in figure.axes for a in ax.get_children() if a not in still]
+            for artist in sorted(fresh, key=lambda artist: artist.zorder):
+                figure.draw_artist(artist)
+                artist.remove()
+        points = {name: scene[name] for name, k in scene.knobs.items() if isinstance(k, Handle)}
+        return Frame(figure.pixels(), panel, {n: self._fraction(x) for n, x in points.items()})
+
+    def frames(self, indices: Iterable[int]) -> list[Frame]:
+        """Frames at these positions of the main slider, which is then put back."""
+        name = self.scene.main or ""
+        slider: Any = self.scene.knobs[name]
+        kept, taken = slider.value, []
+        try:
+            for index in indices:
+                self.scene.set(**{name: slider.values[index]})
+                taken.append(self.frame())
+        finally:
+            self.scene.set(**{name: kept})
+        return taken
+
+    def locate(self, fraction: Sequence[float]) -> Vector:
+        """The point under the pointer, kept in the window and rounded so that numbers stay simple."""
+        ax, pixel = (
+            self.scene.ax,
+            np.multiply([fraction[0], 1 - fraction[1]], self.figure.bbox.size),
+        )
+        low, high = np.sort([ax.get_xlim(), ax.get_ylim()]).T
+        grid = 10 ** np.floor(np.log10((high - low) / 25))
+        x = np.round(ax.transData.inverted().transform(pixel) / grid)
+        return np.round(grid * np.clip(x, np.ceil(low / grid), np.floor(high / grid)), 12) + 0.0
+
+    def _fraction(self, x: Vector) -> list[float]:
+        across, up = self.scene.ax.transData.transform(x) / self.figure.bbox.size
+        return [float(across), float(1 - up)]
+
+
+def _html(entry: str | Table) -> str:
+    if isinstance(entry, Table):
+        return entry._repr_html_()
+    if isinstance(entry, Code):
+        return f'<button class="qpedu-copy">Copy</button><pre>{escape(entry)}</pre>'
+    return f"<p>{escape(entry)}</p>"

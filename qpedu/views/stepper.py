@@ -1,0 +1,175 @@
+"""The stepper: any method on any problem, one step at a time, with the algebra beside it."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from qpedu import text
+from qpedu.choices import Block, Choice
+from qpedu.methods import METHODS
+from qpedu.nonlinear import Problem
+from qpedu.replay import Replay
+from qpedu.solve import solve
+from qpedu.trace import Result
+from qpedu.views import algebra, run, style
+from qpedu.views.barrier import BarrierContours
+from qpedu.views.geometry import Window
+from qpedu.views.plane import Plane
+from qpedu.views.scene import Handle, Knob, Menu, Panel, Scene, Slider, Switch
+
+
+class RunScene(Scene):
+    """A finished run, with a slider over its steps."""
+
+    def __init__(self, result: Result, window: Window | None = None, **knobs: Knob) -> None:
+        self.slider = Slider("step", range(len(result.steps)), 0, play=True)
+        super().__init__(step=self.slider, **knobs)
+        self.result, self.flat = result, result.problem.n == 2
+        self.window = window or (run.run_window(result) if self.flat else None)
+        what = "contours, the feasible region and the path" if self.flat else "progress"
+        self.caption = f"The {what} of {result.method}, step by step."
+
+    @property
+    def walled(self) -> bool:
+        """Whether the contours are those of a barrier function, which change with μ."""
+        return self.flat and any(step.barrier for step in self.result.steps)
+
+    def backdrop_key(self) -> Hashable:
+        return (self.walled, *run.run_key(self.result)) if self.flat else self.result
+
+    def backdrop(self, figure: style.Picture) -> None:
+        problem = self.result.problem
+        if self.flat:
+            self.plane = Plane(figure, problem, self.window)
+            self.ax = self.plane.ax
+            self.plane.region()
+            if self.walled:
+                self.barrier = BarrierContours(self.plane)
+            else:
+                self.plane.contours()
+            style.key(figure, run.run_key(self.result))
+            return
+        figure.subplots_adjust(0.16, 0.11, 0.97, 0.93, hspace=0.16)
+        if problem.n == 1:
+            self.axes = [figure.subplots()]
+            run.draw_graph(self.axes[0], problem, self.result.path[:, 0])
+        else:
+            self.axes = [*figure.subplots(2, 1, sharex=True)]
+            run.draw_timeline(self.axes[0], self.result)
+            run.draw_convergence(self.axes[1], self.result)
+
+    def draw(self) -> Panel:
+        k = range(len(self.result.steps))[self["step"]]
+        steps, step = self.result.steps, self.result.steps[k]
+        if self.walled:  # steps before the first subproblem are drawn on its contours
+            governing = next(s for s in [*steps[k:], *steps[::-1]] if s.barrier and s.mu)
+            self.barrier.draw(governing.mu or 1.0, governing.barrier or "log")
+        if self.flat:
+            run.draw_step(self.plane, self.result, k)
+        elif step.problem.n == 1:
+            points = [(s.x[0], s.objective) for s in steps[: k + 1]]
+            self.axes[0].plot(*np.transpose(points), **style.LINES["path"])
+            self.axes[0].plot(*points[-1], **style.MARKS["point"])
+        else:
+            for ax in self.axes:
+                ax.axvline(k, color=style.INK, linewidth=1.5)
+        return self.panel(k)
+
+    def poster(self) -> style.Picture:
+        """The whole path, since a still picture cannot be stepped through."""
+        kept, self.slider.value = self.slider.value, self.slider.values[-1]
+        try:
+            return self.picture()
+        finally:
+            self.slider.value = kept
+
+    def panel(self, k: int) -> Panel:
+        """Step k in words and in numbers."""
+        result, step = self.result, self.result.steps[k]
+        panel: Panel = [f"Step {k}. {step.explanation}"]
+        if k == result.iterations:
+            panel.append(f"Status: {result.status}. {result.message}")
+        panel.append(algebra.quantities(step))
+        if (tableau := step.tableau) is not None:
+            panel.append(tableau)
+        elif len(result.multipliers):
+            panel.append(algebra.constraint_table(step))
+        return panel
+
+
+class StepScene(RunScene):
+    """A run that is repeated whenever the start is dragged, or an option is changed.
+
+    The method, and any of its options, may be given as a knob, which then appears as a control.
+    With `you_choose`, the run waits at each decision for the student to make it.
+    """
+
+    def __init__(
+        self, problem: Problem, method: str | Menu = "auto", x0: Any = None, *,
+        window: Window | None = None, you_choose: bool = False, **options: Any,
+    ) -> None:  # fmt: skip
+        settings = {"method": method, **options}
+        knobs = {name: replace(v) for name, v in settings.items() if isinstance(v, Knob)}
+        self.problem, self.x0, self.settings, self.knobs = problem, x0, settings, knobs
+        super().__init__(self._solve(), window, **knobs)
+        if self.window:  # a start outside the window still needs a handle inside it
+            corners = np.reshape(self.window, (2, 2)).T
+            self.knobs["start"] = Handle(np.clip(self.result.steps[0].x, *corners))
+        if you_choose or "choose" in METHODS[self.result.method].options:
+            self.knobs["you_choose"] = Switch("you be the solver", you_choose)
+        self.replay: Replay | None = None
+        if you_choose:
+            self.changed("you_choose")
+
+    def changed(self, name: str) -> None:
+        if name == "step":
+            return
+        if name == "start":
+            self.x0 = self["start"]
+        playing = "you_choose" in self.knobs and self["you_choose"]
+        self.replay = Replay(self._solve) if playing else None
+        self._show(self.replay.result if self.replay else self._solve())
+
+    def actions(self) -> dict[str, Callable[[], None]]:
+        if not self.replay:
+            return {}
+        offers = self.replay.pending.options() if self.replay.pending else {}
+        buttons = {label: partial(self._answer, answer) for label, answer in offers.items()}
+        return {**buttons, "start again": partial(self.changed, "you_choose")}
+
+    def draw(self) -> Panel:
+        panel, choice = super().draw(), self.replay.pending if self.replay else None
+        if self.replay and self["step"] == self.slider.values[-1]:
+            question = self._ask(choice) if choice else ""
+            panel = [
+                replace(e, marked=()) if choice and not isinstance(e, str) else e for e in panel
+            ]
+            panel = [*filter(None, [self.replay.feedback, question]), *panel]
+        return panel
+
+    def _ask(self, choice: Choice) -> str:
+        if not isinstance(choice, Block) or choice.direction is None:
+            return choice.question
+        if self.flat:
+            run.draw_direction(self.plane, self.result.steps[self["step"]].x, choice.direction)
+        reach = "" if np.isfinite(choice.full) else ", to be followed as far as possible"
+        return f"The next direction is p = {text.point(choice.direction)}{reach}. {choice.question}"
+
+    def _answer(self, answer: Any) -> None:
+        assert self.replay is not None
+        self.replay.answer(answer)
+        self._show(self.replay.result)
+
+    def _solve(self, **extra: Any) -> Result:
+        settings = {
+            name: self[name] if name in self.knobs else v for name, v in self.settings.items()
+        }
+        return solve(self.problem, x0=self.x0, **settings, **extra)
+
+    def _show(self, result: Result) -> None:
+        """Jump to the latest step, so that the whole path answers to the change."""
+        known = self.replay.known if self.replay else len(result.steps)
+        self.result, self.slider.values, self.slider.value = result, range(known), known - 1

@@ -1,0 +1,33 @@
+"""ipywidgets over the views. No mathematics lives here."""
+
+from typing import Any
+
+from qpedu.errors import QPError
+from qpedu.nonlinear import NLP
+from qpedu.problem import QP
+from qpedu.trace import Result
+from qpedu.views import Menu, RunScene, Scene, StepScene
+from qpedu.widgets.explorer import Explorer
+
+
+def explore(
+    what: QP | NLP | Result | Scene, method: str | Menu = "auto", x0: Any = None, **options: Any
+) -> Explorer:
+    """Step through a method on a problem, replay a result, or make any scene live.
+
+    With a problem, `options` are those of `solve`, and also `window` and `you_choose`.
+    """
+    if isinstance(what, QP | NLP):
+        return Explorer(StepScene(what, method, x0, **options))
+    if not isinstance(what, Result | Scene) or (method, options) != ("auto", {}) or x0 is not None:
+        raise QPError(
+            "explore takes a problem with a method and options, or a result or scene alone."
+        )
+    return Explorer(RunScene(what) if isinstance(what, Result) else what)
+
+
+def playground(qp: QP | None = None, method: str = "active-set") -> Explorer:
+    """Drag the constraints and the start of a two-variable problem, and shape its objective."""
+    from qpedu.views.playground import PlaygroundScene
+
+    return Explorer(PlaygroundScene(qp, method))
