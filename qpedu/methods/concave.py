@@ -1,0 +1,204 @@
+"""Concave minimization: slide to a vertex, then walk along edges.
+
+Oh, *Iterative Methods for Large-Scale Convex Quadratic and Concave Programs*, Algorithm 3.1.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from qpedu.arrays import Vector, dense, largest
+from qpedu.choices import Chooser, Drop, by_the_rule
+from qpedu.errors import NotApplicable, Stalled, require_between
+from qpedu.linalg.nullspace import WorkingSet
+from qpedu.methods.active_set import CycleGuard
+from qpedu.methods.add_drop import add_drop
+from qpedu.methods.ratio_test import ratio_test
+from qpedu.nonlinear import NLP, Problem
+from qpedu.text import decimal, number, point, sentence
+from qpedu.trace import Step, Steps
+
+
+def concave(
+    problem: Problem, x0: Vector | None = None, *, eta: float = 0.01, choose: Chooser = by_the_rule
+) -> Steps:
+    """Follow the projected gradient, with a reach of about ‖x‖/eta, until no edge leads down."""
+    require_between(0, np.inf, eta=eta)
+    if isinstance(problem, NLP) and problem.curved:
+        raise NotApplicable("concave takes only linear constraints. Try 'barrier'.")
+    if (x := (yield from feasible_start(problem, x0))) is None:  # step 1
+        return
+    W, guard, boldness = Walk(problem, x), CycleGuard(True), 1.0
+    while True:
+        dropped, lam = None, W.multipliers()  # step 2, with (13)
+        if lam is not None:
+            if (dropped := W.most_negative(lam, guard.least_index)) is None:
+                return
+            W.drop(dropped := choose(Drop(dropped, W.inequalities(), lam)))
+        theta = eta / boldness * W.steepness()  # step 3
+        slope = W.g @ W.Z
+        level = dropped is None and largest(slope) <= W.noise()
+        p = W.level_direction() if level else -W.Z @ slope / theta  # x̄ − x, from (12)
+        why: dict[str, Any] = dict(dropped=dropped, leaving=lam, theta=None if level else theta)
+
+        test = ratio_test(W.limits, W.x, p, np.inf if level else 1.0, W.real())  # step 4, with (14)
+        if np.isinf(test.ratios).all():  # nothing lies ahead, however far
+            if (ray := W.falling_along(p) if level else p) is not None:
+                yield W.step("ray", ray=ray, **why)
+                raise Stalled("No constraint lies ahead, so a concave f is unbounded below.")
+            yield W.pin(p)
+            continue
+        s = choose(test)
+        alpha = 1.0 if s is None else test.ratios[s]
+        rose = W.advance(alpha * p, s)  # step 5
+        boldness = 10 * boldness if s is None else 1.0  # or a gentle slope would take for ever
+        guard.visit(W.f, W.members)
+        move = "slide" if s is None else "add" if dropped is None else "edge"
+        yield W.step(move, direction=p, alpha=alpha, added=s, ratios=test.ratios, **why)
+        if rose:
+            raise Stalled("f rose along a direction of descent, so it is not concave.")
+
+
+def feasible_start(problem: Problem, x0: Vector | None) -> Generator[Step, None, Vector | None]:
+    """x0 if it is feasible; otherwise the nearest point that is, which Algorithm 2.1 finds."""
+    region = problem.linear
+    x = np.clip(0.0, region.lb, region.ub) if x0 is None else x0
+    yield ConcaveStep(problem=problem, x=x, move="start", working=(), factorizations=1)
+    if region.constraints.feasible(x):
+        return x
+    identity = sp.eye_array(region.n) if sp.issparse(region.H) else np.eye(region.n)
+    for step in add_drop(region.replace(H=identity, c=-x)):
+        if step.move != "start" or step.working_set:
+            yield SearchStep(
+                problem=problem, x=step.x, move="phase 1", working=step.working, added=step.added,
+                dropped=step.dropped, farkas=step.farkas, inner=step,
+            )  # fmt: skip
+    return step.x if region.constraints.feasible(step.x) else None
+
+
+class Walk(WorkingSet):
+    """A feasible point x, with f and g there, and its working set. At first that is empty."""
+
+    def __init__(self, problem: Problem, x: Vector) -> None:
+        super().__init__(problem.linear.H)
+        self.problem, self.limits = problem, problem.linear.constraints
+        self.normals = dense(self.limits.A)
+        self.x, self.f, self.g = x, problem.f(x), problem.gradient(x)
+        for i in np.flatnonzero(self.limits.equality):
+            self.add(int(i), self.normals[i])
+
+    def real(self) -> Vector:
+        """The members that are constraints. Those numbered below 0 pin down a line of the region."""
+        return np.array([i for i in self.members if i >= 0], dtype=np.int32)
+
+    def inequalities(self) -> list[int]:
+        return [i for i in self.members if i >= 0 and not self.limits.equality[i]]
+
+    def steepness(self) -> float:
+        """‖g‖/‖x‖, kept finite at x = 0."""
+        return float(np.linalg.norm(self.g) / max(1.0, float(np.linalg.norm(self.x))))
+
+    def noise(self) -> float:
+        """The size below which a slope or a multiplier is rounding error."""
+        if isinstance(self.problem, NLP):
+            return 1e-8 * largest(self.g)
+        return (
+            1e-12 * (largest(self.g) + largest(self.problem.c)) + self.flat * largest(self.x) / 100
+        )
+
+    def multipliers(self) -> Vector | None:
+        """λ from g = A'λ, if x is a vertex."""
+        if len(self.members) < len(self.x):
+            return None
+        lam = np.zeros(len(self.limits))
+        lam[self.real()] = self.combination(self.g)[np.array(self.members) >= 0]
+        return lam
+
+    def most_negative(self, lam: Vector, least_index: bool) -> int | None:
+        wrong = np.flatnonzero((lam * self.limits.size < -self.noise()) & ~self.limits.equality)
+        return int(wrong[0 if least_index else lam[wrong].argmin()]) if len(wrong) else None
+
+    def level_direction(self) -> Vector:
+        """With no slope on the working set, a concave f rises in no direction: seek a wall."""
+        p = self.curvatures()[1][:, 0]
+        p = p / p[np.abs(p).argmax()]
+        return -p if ratio_test(self.limits, self.x, p, np.inf, self.real()).default is None else p
+
+    def falling_along(self, p: Vector) -> Vector | None:
+        """On a line that nothing blocks, a concave f is constant or falls for ever at one end."""
+        far = 1e3 * max(1.0, largest(self.x))
+        for d in p, -p:
+            if self.problem.gradient(self.x + far * d) @ d < -self.noise() - far * self.flat:
+                return d
+        return None
+
+    def pin(self, p: Vector) -> Step:
+        """Give up the freedom to move along p."""
+        self.add(min([0, *self.members]) - 1, p)
+        return self.step("pin")
+
+    def advance(self, change: Vector, blocking: int | None) -> bool:
+        """Move, and add the constraint that blocks. Says whether f rose."""
+        if blocking is not None and not self.add(blocking, self.normals[blocking]):
+            name = sentence(self.problem.label(blocking))
+            raise Stalled(f"{name} blocks, yet depends on the working set.")
+        x, drift = self.x + change, np.zeros(len(self.members))
+        drift[np.array(self.members) >= 0] = self.limits.slack(x)[self.real()]
+        if self.limits.feasible(closer := x - self.correction(drift)):
+            x = closer
+        x = np.clip(x, self.problem.linear.lb, self.problem.linear.ub)  # f may end at a bound
+        ceiling = self.f + 1e-6 * (abs(self.f) + np.abs(self.g) @ (1 + np.abs(self.x)))
+        self.x, self.f, self.g = x, self.problem.f(x), self.problem.gradient(x)
+        return self.f > ceiling
+
+    def step(self, move: str, **fields: Any) -> Step:
+        return ConcaveStep(
+            problem=self.problem, x=self.x, move=move, working=self.real(),
+            multipliers=self.multipliers(), **fields,
+        )  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ConcaveStep(Step):
+    theta: float | None = None  # None where the projected gradient is zero
+    leaving: Vector | None = None  # the multipliers at the vertex that the step leaves
+
+    @property
+    def explanation(self) -> str:
+        label = self.problem.label
+        if self.move == "start" and self.problem.linear.constraints.feasible(self.x):
+            return f"Start from the feasible point {point(self.x)}, with an empty working set."
+        if self.move == "start":
+            return f"{point(self.x)} is outside the region: add-drop finds the nearest point in it."
+        if self.move == "pin":
+            return "The region holds a whole line on which f is constant, so x is pinned on it."
+        if self.dropped is not None and self.leaving is not None:
+            name, value = sentence(label(self.dropped)), number(self.leaving[self.dropped])
+            aim = f"{name} has multiplier {value} at the vertex: drop it and follow the edge."
+        elif self.theta is None:
+            aim = "The projected gradient is zero, so f rises in no direction: move in the null space."
+        else:
+            aim = "Follow −g, projected onto the working set."
+        if self.ray is not None:
+            return f"{aim} No constraint lies ahead, so a concave f falls for ever."
+        if self.added is None or self.alpha is None:
+            return f"{aim} The trial point is feasible, so go there and add nothing."
+        return (
+            f"{aim} {sentence(label(self.added))} blocks at step {number(self.alpha)} and is added."
+        )
+
+    @property
+    def details(self) -> dict[str, Any]:
+        return {} if self.theta is None else {"θ": decimal(self.theta)}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SearchStep(Step):
+    inner: Step  # of add-drop, on the distance from the start
+
+    @property
+    def explanation(self) -> str:
+        return f"Seeking the nearest feasible point. {self.inner.explanation}"

@@ -1,0 +1,77 @@
+"""The random problems of Oh's Tables 1 and 3, and small cases for his methods and Hashim's."""
+
+import numpy as np
+
+from qpedu.errors import QPError
+from qpedu.problem import QP
+
+# n, m, and the least, greatest and mean number of iterations over ten problems, as Oh prints them
+TABLE_1 = [
+    (20, 80, 21, 57, 31.2), (40, 80, 31, 43, 35.7), (40, 160, 47, 72, 55.0),
+    (80, 160, 65, 82, 72.4), (80, 320, 98, 125, 112.3), (160, 320, 145, 173, 154.9),
+    (160, 640, 223, 267, 238.5),
+]  # fmt: skip
+TABLE_3 = [
+    (10, 21, 10, 16, 12.9), (10, 41, 11, 20, 14.5), (20, 41, 22, 45, 29.7), (20, 81, 26, 38, 33.5),
+    (40, 81, 44, 88, 67.6), (40, 161, 61, 100, 82.7), (80, 161, 151, 301, 203.7),
+    (80, 321, 190, 312, 250.5), (160, 321, 455, 957, 767.2), (160, 641, 634, 950, 780.0),
+]  # fmt: skip
+
+
+def oh_convex(n: int, m: int, seed: int = 0) -> QP:
+    """A problem like those of Oh's Table 1: a positive diagonal H and m dense rows."""
+    rng = np.random.default_rng(seed)
+    A, b = _random_rows(rng, n, m)
+    H, c = np.diag(rng.uniform(1, 99, n)), rng.uniform(-99, 99, n)
+    return QP(H, c, A_ge=A, b_ge=b, name=f"Oh's convex problem, {n} by {m}")
+
+
+def oh_concave(n: int, m: int, seed: int = 0) -> QP:
+    """A problem like those of Oh's Table 3. Its m constraints include x ≥ 0 and Σx ≤ 10n."""
+    if m <= n:
+        raise QPError(f"m must exceed n, since it counts the {n} bounds and the row Σx ≤ 10n.")
+    rng = np.random.default_rng(seed)
+    A, b = _random_rows(rng, n, m - n - 1)
+    H, c = np.diag(rng.uniform(-99, 0, n)), rng.uniform(-99, 99, n)
+    name = f"Oh's concave problem, {n} by {m}"
+    return QP(H, c, A_ge=A, b_ge=b, A_le=np.ones(n), b_le=10 * n, lb=0, name=name)
+
+
+def _random_rows(rng: np.random.Generator, n: int, m: int) -> tuple[np.ndarray, np.ndarray]:
+    """Oh says only that (1, …, 1) is feasible. Here its slacks are uniform on [0, 99]."""
+    A = rng.integers(-99, 100, (m, n))
+    return A, A.sum(axis=1) - rng.uniform(0, 99, m)
+
+
+def needs_the_slack() -> QP:
+    """Algorithm 2.1 wants three constraints in the plane at once, and its slack variable copes."""
+    return _planar("Needs the slack", [1, 1], [0, 0], [[-2, -1, 2], [3, -2, 0], [-1, 0, 1]])
+
+
+def add_drop_cycle() -> QP:
+    """As printed, Algorithm 2.1 goes round the same working sets for ever."""
+    rows = [[2, 3, 2], [3, -3, -1], [-1, -3, -5], [3, -1, 1]]
+    return _planar("Add-drop cycle", [1, 2], [8, -8], rows)
+
+
+def stops_outside() -> QP:
+    """As printed, Algorithm 2.1 pays the penalty on its slack and stops at an infeasible point."""
+    return _planar("Stops outside", [1, 1], [200, 200], [[3, 0, 0], [0, 3, 0], [1, 1, 1]])
+
+
+def parallel_normals() -> QP:
+    """As printed, Algorithm 2.1 holds two parallel constraints, and its KKT matrix is singular."""
+    return _planar("Parallel normals", [1, 1], [0, 0], [[3, 0, 5], [1, 0, 3]])
+
+
+def falling_multiplier() -> QP:
+    """From (0, 0), Hashim's method takes a step with σ = −1, and the classical rule goes uphill."""
+    return _planar("Falling multiplier", [-1, -1], [0, -1], [[0, 1, 0], [-1, -1, -1], [1, 0, -1]])
+
+
+def _planar(name: str, diagonal: list[int], c: list[int], rows: list[list[int]]) -> QP:
+    """Each row (a, b, r) is the constraint ax + by ≥ r."""
+    table = np.array(rows)
+    return QP(
+        np.diag(diagonal), c, A_ge=table[:, :2], b_ge=table[:, 2], names=["x", "y"], name=name
+    )
