@@ -92,11 +92,13 @@ class Partition:
             self._place(mended)  # an ill-conditioned B can make the cure worse than the error
         return np.flatnonzero(self.basic & self.active & ~before)
 
-    def replace(self, j: int, among: Vector, choose: Chooser = by_the_rule) -> bool:
+    def replace(
+        self, j: int, among: Vector, choose: Chooser = by_the_rule, least: float = 1e-7
+    ) -> bool:
         """Step 10β: exchange basic j for one with a large pivot y, far from its bounds, sparse."""
         v = self.basis.solve_transposed((self.basis.columns == j).astype(float))
         y = np.abs(self.At @ v) * among
-        legal = np.flatnonzero(y > max(1e-7 * min(1.0, largest(v)), NOISE * largest(v)))
+        legal = np.flatnonzero(y > max(least * min(1.0, largest(v)), NOISE * largest(v)))
         if not len(legal):
             return False
         k = legal[y[legal] >= 0.5 * y.max() / np.minimum(3, np.sqrt(self.entries[legal]))]

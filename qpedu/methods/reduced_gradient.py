@@ -57,7 +57,7 @@ def reduced_gradient(
             return
         for j in search.advance(move, alpha * d, blocking):
             search.replace(j, search.free, choose)  # step 10β keeps the basis maximal
-        yield search.step(move, d, test.ratios, alpha=alpha, added=blocking)
+        yield search.step(move, test, alpha=alpha, added=blocking)
 
 
 class Search(Partition):
@@ -114,7 +114,7 @@ class Search(Partition):
         if not len(stuck := self.obstacles(d)):
             return d
         if not (pulls := np.abs(dN * self.fixed)).any():  # so the basis is no longer maximal
-            if sum(self.replace(j, self.free) for j in stuck):
+            if sum(self.replace(j, self.free, least=0.0) for j in stuck):
                 return None
             d[stuck] = 0.0  # no free variable moves them: it was rounding error
             return d
@@ -163,8 +163,8 @@ class Search(Partition):
         """α = min(α′, α_max), with the bounds under the user's numbers."""
         full, ratios = self.line_search(d), np.full(len(self.form.original.constraints), np.inf)
         ratios[self.form.number] = self.ratios(d)
-        blocked = ratios.min(initial=np.inf) < full
-        return Block(int(np.argmin(ratios)) if blocked else None, ratios, full)
+        first = int(np.argmin(ratios)) if ratios.min(initial=np.inf) < full else None
+        return Block(first, ratios, full, self.form.direction(d))
 
     def advance(self, move: str, change: Vector, blocking: int | None) -> Vector:
         """Move, and keep the records that TO1 reads. Returns the basics that reached a bound."""
@@ -181,7 +181,7 @@ class Search(Partition):
             raise Stalled("The iterates grow without limit.")
         return stuck
 
-    def step(self, move: str, d: Vector | None = None, ratios: Any = None, **fields: Any) -> Step:
+    def step(self, move: str, test: Block | None = None, **fields: Any) -> Step:
         """Price the new point and basis, and report them."""
         self.price()
         self.cycles += move != "start"
@@ -193,15 +193,16 @@ class Search(Partition):
             )
         form, small = self.form, self.form.original.n <= SMALL
         working = self.held & self.fixed[form.index]
-        if small and d is not None:
-            fields |= dict(direction=form.direction(d), ratios=ratios)
+        if small and test is not None:
+            fields |= dict(direction=test.direction, ratios=test.ratios)
         if small or self.optimal():
             fields["multipliers"] = form.multipliers(self.v, self.pi, working * form.rates(self.gR))
         step = ReducedGradientStep(
             problem=form.original, form=form, x=form.point(self.v), move=move,
             roles=(FREE * self.free + FIXED * self.fixed).astype(np.int8),
             working=form.number[working].astype(np.int32), swaps=tuple(self.swaps),
-            majors=self.majors, cycles=self.cycles, cg=self.cg, rgnorm=float(norm(self.gR[self.free])),
+            majors=self.majors, cycles=self.cycles, cg=self.cg,
+            rgnorm=float(norm(self.gR[self.free])),
             factorizations=self.basis.factorizations - self.reported, **self.facts, **fields,
         )  # fmt: skip
         self.facts, self.swaps, self.reported = {}, [], self.basis.factorizations
@@ -258,16 +259,17 @@ class ReducedGradientStep(Step):
         if self.move == "start":
             words = f"Start from {point(self.x)}"
             if self.origin is not None:
-                by = " (by scipy's linprog, if the bounds alone do not settle it)" * bool(
-                    self.problem.m
-                )
-                words += f", a feasible point nearest to {point(self.origin)}{by}"
+                qp = self.form.original
+                easy = qp.constraints.feasible(np.clip(self.origin, qp.lb, qp.ub))
+                found = "" if easy else " (found by scipy's linprog)"
+                words += f", a feasible point nearest to {point(self.origin)}{found}"
             return f"{words}, with a maximal basis of {count(self.details['basic'], 'variable')}."
         swaps = [f"{self._name(new)} replaces {self._name(old)}" for old, new in self.swaps]
         swapped = f"{listing(swaps, 2)} in the basis"
         if self.move == "exchange":
             why = "The direction is degenerate: it pushes a basic variable through its bound."
-            return f"{why} {'By Bland’s rule' if self.bland else 'So'} {swapped}, with no move."
+            rule = "By Bland's rule" if self.bland else "So"
+            return f"{why} {rule} {swapped}, with no move."
         if self.move == "ray":
             return f"{self._aim()} Nothing blocks, and f never turns up: it is unbounded below."
         assert self.alpha is not None
@@ -301,8 +303,8 @@ class ReducedGradientStep(Step):
             return f"DV2: after {count(self.products, 'iteration')}, conjugate gradients {found}."
         left = listing([i + 1 for i in self.released], 4)
         leaving = f", releasing constraint{'s' * (len(self.released) > 1)} {left}" * bool(left)
-        part = "the part of it that no basic variable bars" if self.degenerate else "it"
-        return f"DV1: find the negative reduced gradient and follow {part}{leaving}."
+        part = "a feasible part of the" if self.degenerate else "the"
+        return f"DV1: follow {part} negative reduced gradient{leaving}."
 
     def _name(self, j: int) -> str:
         return symbol(self.form.qp.names[j])
