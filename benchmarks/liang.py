@@ -1,0 +1,39 @@
+"""Table 1 of Liang, Ma and Qian, and the other primal-dual methods on the same problems.
+
+python -m benchmarks.liang
+"""
+
+import sys
+from statistics import median
+
+import qpedu
+from qpedu.methods.path_following import EQUATIONS
+from qpedu.problems.hock_schittkowski import HOCK_SCHITTKOWSKI
+from qpedu.table import Table
+from qpedu.views.potential import table_1
+
+
+def other_methods():
+    runs = {name: dict(method="path-following", equations=name) for name in EQUATIONS}
+    runs["mehrotra"] = dict(method="mehrotra")
+    convex = [qp for name, qp in HOCK_SCHITTKOWSKI.items() if name != "HS44"]
+    results = [[qpedu.solve(qp, **run) for run in runs.values()] for qp in convex]
+    rows = [
+        [qp.name, *(r.iterations if r.solved else r.status for r in row)]
+        for qp, row in zip(convex, results, strict=True)
+    ]
+    medians = [median(r.iterations for r in column) for column in zip(*results, strict=True)]
+    caption = "Iterations of each choice of `equations`, and of the predictor–corrector."
+    return Table(["problem", *runs], [*rows, ["median", *medians]], caption)
+
+
+def main():
+    for make in table_1, other_methods:
+        print(f"liang: {make.__name__}", file=sys.stderr)
+        table = make()
+        rows = [table.columns, ["---"] * len(table.columns), *table.cells()]
+        print(table.caption, "", *("| " + " | ".join(row) + " |" for row in rows), "", sep="\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,138 @@
+"""Newton's method on five ways of writing sᵢzᵢ = μ.
+
+From chapter 6 of Ponceleón, *Barrier Methods for Large-Scale Quadratic Programming*. The thesis
+leaves the rule for μ open, and searches along each step at a fixed μ. Here μ falls at every step,
+gently enough that no search is needed.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from qpedu.arrays import Vector, largest
+from qpedu.choices import Chooser, NextMu, by_the_rule
+from qpedu.errors import require_between, unknown
+from qpedu.forms import StandardForm
+from qpedu.linalg.schur import SchurSystem
+from qpedu.methods.primal_dual import Finish, InteriorStep, Newton, Point, largest_step
+from qpedu.problem import QP
+from qpedu.text import decimal, point
+from qpedu.trace import Steps
+
+
+def path_following(
+    qp: QP, x0: Vector | None = None, *, equations: "str | Equations" = "primal-dual",
+    sigma: float | None = None, theta: float | None = None, affine: bool = False,
+    schur: bool = False, choose: Chooser = by_the_rule,
+) -> Steps:  # fmt: skip
+    """Lower μ, take one Newton step on the chosen equations, and repeat."""
+    row = look_up(equations, sigma, theta)
+    form = StandardForm(qp, scale=True)
+    newton, finish = Newton(form), Finish()
+    if schur:  # §6.7
+        newton.kkt = SchurSystem(form.H, form.A)  # type: ignore[assignment]
+    w = newton.start(x0)
+    x_bar = w.x
+    step = PathStep(move="start", mu=w.mu / form.weight, row=row, **newton.fields(w))
+    yield step
+    while not finish.reached(step, step.gap, max(map(largest, newton.residuals(w)))):
+        if affine:  # §6.6: the limit as μ → 0, with μ far below every s², sz and z²
+            mu = 1e-6 * min([*w.s, *w.z], default=0.0) ** 2
+        else:
+            mean = w.mu / form.weight
+            mu = form.weight * choose(NextMu(row.sigma * mean, mean)) if mean else 0.0
+
+        D, v = row.linearized(w.s, w.z, mu)
+        newton.factor(w, D)  # with no rows of A this is H + D alone (§6.8)
+        d = newton.direction(v)
+
+        primal = min(1.0, row.theta * largest_step(w.s, d.s))  # (6.2.7)
+        dual = min(1.0, row.theta * largest_step(w.z, d.z))
+        if not row.separate:
+            primal = dual = min(primal, dual)
+        x_bar = x_bar + dual * (w.x + d.x - x_bar)  # Lemma 6.2.1
+        w = w.moved(d, primal, dual)
+
+        step = PathStep(
+            move="affine" if affine else "newton", alpha=primal, alpha_dual=dual, row=row,
+            mu=mu / form.weight, bound=dual_bound(newton, w._replace(x=x_bar)),
+            **newton.fields(w, d),
+        )  # fmt: skip
+        yield step
+
+
+class Equations(NamedTuple):
+    """One way to write sz = μ, and its linearization z + Δz = −v − D·Δs."""
+
+    formula: str
+    linearized: Callable[[Vector, Vector, float], tuple[Vector, Vector]]  # (s, z, μ) → (D, v)
+    sigma: float = 0.6  # μ is this share of the mean product
+    theta: float = 0.9  # a step goes at most this share of the way to a bound
+    separate: bool = False  # x may take another step than y and z
+
+
+# From a point on the path, a full step on the first, second or fourth stays inside only if σ > ½.
+# The last is a difference: the sum that §6.9 prints has a double root, where Newton is linear.
+EQUATIONS = {
+    "primal": Equations(  # (6.2.5)
+        "z − μ/s = 0", lambda s, z, mu: (mu / s**2, -mu / s), separate=True),
+    "dual": Equations(  # (6.3.4)
+        "s − μ/z = 0", lambda s, z, mu: (z**2 / mu, z * (s * z / mu - 2)), separate=True),
+    "primal-dual": Equations(  # (6.4.3)
+        "sz − μ = 0", lambda s, z, mu: (z / s, -mu / s), 0.1, 0.99, separate=True),
+    "primal-dual-2": Equations(  # (6.5.3)
+        "1/(sz) − 1/μ = 0", lambda s, z, mu: (z / s, z * (s * z / mu - 2))),
+    "combination": Equations(  # §6.9
+        "sz/μ − μ/(sz) = 0", lambda s, z, mu: (z / s, -2 * z / (1 + (s * z / mu) ** 2)), 0.3),
+}  # fmt: skip
+
+
+def look_up(equations: str | Equations, sigma: float | None, theta: float | None) -> Equations:
+    """The row of that name, or a row of the caller's own, with any σ and θ put in."""
+    row = EQUATIONS.get(equations) if isinstance(equations, str) else equations
+    if not isinstance(row, Equations):
+        raise unknown("equations", equations, EQUATIONS)
+    sigma, theta = row.sigma if sigma is None else sigma, row.theta if theta is None else theta
+    require_between(0, 1, sigma=sigma, theta=theta)
+    return row._replace(sigma=sigma, theta=theta)
+
+
+def dual_bound(newton: Newton, w: Point) -> float | None:
+    """The dual objective at (x̄, y, z), which no feasible point can better, if (6.2.8) holds."""
+    form, (dual, primal, _) = newton.form, newton.residuals(w)
+    if largest(dual) > 1e-10 * (1 + largest(form.c)) or largest(primal) > 1e-9 * (1 + largest(w.x)):
+        return None
+    gap = float(w.z @ form.gaps(w.x) + w.y @ primal) / form.weight
+    return form.original.objective(form.point(w.x)) + (gap if form.original.maximizing else -gap)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PathStep(InteriorStep):
+    row: Equations
+    bound: float | None = None  # on the optimal objective; known from the first full dual step on
+
+    @property
+    def duality_gap(self) -> float | None:
+        """The most that the objective can still improve, given a feasible x and a bound."""
+        if self.bound is None or not self.problem.linear.constraints.feasible(self.x):
+            return None
+        return abs(self.objective - self.bound)
+
+    @property
+    def explanation(self) -> str:
+        if self.alpha is None or self.alpha_dual is None or self.mu is None:
+            why = "It need not be feasible: only the slacks and multipliers must be positive."
+            return f"Start from {point(self.x)}. {why}"
+        aim = "in the limit μ → 0" if self.move == "affine" else f"with μ = {decimal(self.mu, 3)}"
+        lengths = f"x takes a step of {decimal(self.alpha, 3)}, and "
+        same = self.alpha == self.alpha_dual
+        lengths += "so do y and z" if same else f"y and z one of {decimal(self.alpha_dual, 3)}"
+        gap = self.duality_gap
+        proof = "" if gap is None else f" The objective is within {decimal(gap, 2)} of the optimum."
+        return f"Newton's method on {self.row.formula}, {aim}: {lengths}.{proof}"
+
+    @property
+    def details(self) -> dict[str, object]:
+        shown = {"dual step": self.alpha_dual, "gap s'z": self.gap}
+        shown |= {"dual bound": self.bound, "duality gap": self.duality_gap}
+        return {name: decimal(value, 5) for name, value in shown.items() if value is not None}
