@@ -41,7 +41,7 @@ def null_space(H: Matrix, c: Vector, A: Matrix, b: Vector) -> tuple[Vector, Vect
 
 def range_space(H: Matrix, c: Vector, A: Matrix, b: Vector) -> tuple[Vector, Vector]:
     """Minimize freely, and then find the λ that pulls x back: a system of order m."""
-    if inertia(H)[2]:
+    if _inertia(H / (largest(H) or 1.0))[2]:
         raise NotApplicable("range-space needs H⁻¹, and this H is singular. Try 'null-space'.")
     free, response = -np.linalg.solve(H, c), np.linalg.solve(H, A.T)
     multipliers = np.linalg.solve(A @ response, b - A @ free)
@@ -87,7 +87,7 @@ def solve_equality(qp: QP, way: str = "kkt") -> EqualitySolution:
     flat = np.abs(curvatures) <= ZERO * largest(H)
     curvatures[flat] = 0.0
     # Rescaling H and recombining the rows changes no sign (Sylvester), and makes zeros plain.
-    signs = inertia(kkt_matrix(H / (largest(H) or 1.0), basis.Q[:, : len(rows)].T))
+    signs = _inertia(kkt_matrix(H / (largest(H) or 1.0), basis.Q[:, : len(rows)].T))
 
     x = basis.correction(limits.b[rows])
     notes, consistent = _dependence(qp, basis, x)
@@ -141,16 +141,23 @@ def require_dense(qp: QP, name: str) -> None:
         raise NotApplicable(f"{name} takes {sizes}. Use qpedu.solve, which judges its own answer.")
 
 
+def _inertia(K: Matrix) -> tuple[int, int, int]:
+    """A tiny pivot need not mean a tiny eigenvalue, so count the signs that survive a shift."""
+    shift = ZERO * np.eye(len(K))
+    positive, negative = inertia(K - shift, 0.0)[0], inertia(K + shift, 0.0)[1]
+    return positive, negative, len(K) - positive - negative
+
+
 def _dependence(qp: QP, basis: WorkingSet, x: Vector) -> tuple[str, bool]:
     """Sentences about the rows left out, and whether x, which meets the others, meets them too."""
     limits, notes = qp.constraints, ""
     for i in np.setdiff1d(np.flatnonzero(limits.equality), basis.members):
         weights = np.round(basis.combination(dense(limits.A[[i]])[0]), 12)
-        mix = text.combination(zip(weights, (f"[{j + 1}]" for j in basis.members), strict=True))
-        said = f"The left side of constraint {i + 1} is {mix}"
-        said += ", where [i] is that of constraint i" if weights.any() and not notes else ""
+        normals = [text.symbol(f"a{j + 1}") for j in (i, *basis.members)]
+        mix = text.combination(zip(weights, normals[1:], strict=True))
+        said = f"Constraint {i + 1} depends on the others: {normals[0]} = {mix}."
         if limits.violation(x)[i] > limits.tolerance(x)[i]:
-            sides = map(text.coefficient, (weights @ limits.b[basis.members], limits.b[i]))
-            return "{}. So it is {}, and cannot be {}.".format(said, *sides), False
-        notes += f"{said}. The right sides agree, so it is left out, and λ is not unique. "
+            needed, given = map(text.coefficient, (weights @ limits.b[basis.members], limits.b[i]))
+            return f"{said} So its right side would have to be {needed}, but it is {given}.", False
+        notes += f"{said} Its right side agrees, so it is left out, and λ is not unique. "
     return notes, True

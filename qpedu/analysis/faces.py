@@ -53,7 +53,7 @@ class KKTPoint:
             return "global maximum" if qp.maximizing else "global minimum"
         report = optimality_report(qp, self.x)
         if report.direction is None:
-            return report.kind.replace("global", "local")
+            return report.kind
         if optimality_report(qp.replace(H=-qp.H, c=-qp.c), self.x).kind.endswith("mum"):
             return "local minimum" if qp.maximizing else "local maximum"
         return "saddle"
@@ -109,7 +109,8 @@ def kkt_points(qp: QP) -> KKTPoints:
         goal, value = "maximum" if qp.maximizing else "minimum", text.number(found.objective)
         found.message = f"The global {goal} is {value}, at {text.point(found.x)}."
     for x, multipliers in sorted(survey.isolated(), key=lambda pair: qp.f(pair[0])):
-        rounding = ZERO * (np.abs(qp.c) + np.abs(survey.H) @ np.abs(x)) @ np.abs(x)
+        size = np.maximum(np.abs(x), 0.0 if found.x is None else np.abs(found.x))
+        rounding = ZERO * (np.abs(qp.c) + np.abs(survey.H) @ size) @ size + 1e-15 * abs(qp.constant)
         best = bool(qp.f(x) <= least + rounding)
         found.append(KKTPoint(qp, x, qp.objective(x), multipliers / qp.constraints.size, best))
     if len(found) < len(survey.kkt):
@@ -234,7 +235,7 @@ class _Survey:
 
 
 def _open_cone(C: Matrix) -> bool:
-    """Whether some t ≠ 0 has Ct ≥ 0. None does if C has full rank and positive weights cancel it."""
+    """Whether some t ≠ 0 has Ct ≥ 0. None does if C has full rank and w > 0 has C'w = 0."""
     from scipy.optimize import nnls
 
     return bool(null_space(C).size or nnls(C.T, -C.sum(axis=0))[1] > 1e-8 * largest(C))

@@ -118,7 +118,10 @@ def optimality_report(qp: QP, x: Any) -> Report:
 
     p = None
     if len(violated):
-        kind, why = "infeasible", f"The point violates {text.listing(map(qp.label, violated))}."
+        kind, why = (
+            "infeasible",
+            f"The point violates {text.listing(qp.label(int(i)) for i in violated)}.",
+        )
     elif first_order:
         kind, why, p = _second_order(qp, np.setdiff1d(active, loose), loose, necessary, sufficient)
     elif largest(downhill) <= 1e-3 * noise:
