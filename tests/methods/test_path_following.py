@@ -105,7 +105,7 @@ def test_the_dual_affine_direction_ignores_the_hessian():
         D = start.multipliers[1:] ** 2
         K = np.block([[np.diag(D), qp.A.T], [qp.A, np.zeros((1, 1))]])  # (6.6.2)
         p = np.linalg.solve(K, np.append(-D * start.x, 0))[:3]
-        assert step.direction == pytest.approx(p, abs=1e-5)
+        assert step.direction == pytest.approx(p, abs=1e-4)  # μ is tiny, but not zero
 
 
 @every_row
