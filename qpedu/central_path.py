@@ -66,8 +66,8 @@ class CentralPath:
                 x = min(found, key=partial(self.B, mu=mu))
         except Stalled:
             raise NotApplicable(
-                f"The barrier function has no minimizer that Newton's method can find at μ = {mu:g}."
-                " It falls for ever if the region is unbounded in a direction where f does not rise."
+                f"Newton's method finds no minimizer of the barrier function at μ = {mu:g}. There "
+                "is none if the region is unbounded in a direction where f does not rise."
             ) from None
         lam = self.B.multipliers(x, mu)
         gap = float(lam[self.B.walls] @ self.B.slack(x))

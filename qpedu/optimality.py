@@ -9,7 +9,7 @@ import numpy as np
 from qpedu import text
 from qpedu.arrays import Vector, dense, largest
 from qpedu.linalg.curvature import FLAT, cone_directions, definite_on, semidefinite
-from qpedu.nonlinear import Problem, local_model
+from qpedu.nonlinear import NLP, Problem, local_model
 from qpedu.problem import QP
 
 ACCURACY = 1e-6
@@ -33,31 +33,34 @@ class Verdict:
 
 
 def judge(problem: Problem, x: Vector, multipliers: Vector) -> Verdict:
-    """`optimal`, `local_minimum` or `kkt_point` if (x, λ) has earned it, and otherwise `stalled`."""
-    qp = local_model(problem, x, multipliers)
-    errors = kkt_errors(qp, x, multipliers)
+    """`optimal`, `local_minimum` or `kkt_point` if (x, λ) has earned it; if not, `stalled`."""
+    errors = kkt_errors(problem, x, multipliers)
     if not errors.primal <= 1:
+        qp = local_model(problem, x)
         worst = int(np.argmax(qp.constraints.violation(x) - qp.constraints.tolerance(x)))
         return Verdict("stalled", f"The last point violates {problem.label(worst)}.")
     if not errors.dual <= 1:
         return Verdict("stalled", "At the last point the multipliers do not balance the gradient.")
     if not errors.gap <= 1:
         return Verdict("stalled", "At the last point the primal and dual objectives still differ.")
-    if isinstance(problem, QP) and convex(qp):
-        goal = "maximizer" if qp.maximizing else "minimizer"
+    if not isinstance(problem, QP):
+        return _nonlinear_second_order(problem, x, multipliers)
+    if convex(problem):
+        goal = "maximizer" if problem.maximizing else "minimizer"
         why = "The KKT conditions hold and the problem is convex"
         return Verdict("optimal", f"{why}, so this is a global {goal}.")
-    return second_order(qp, x, multipliers)
+    return second_order(problem, x, multipliers)
 
 
-def kkt_errors(qp: QP, x: Vector, multipliers: Vector) -> Errors:
+def kkt_errors(problem: Problem, x: Vector, multipliers: Vector) -> Errors:
     """The first-order conditions of Ponceleón's Lemma 2.2.1, and the duality gap of §2.5."""
+    qp = local_model(problem, x, multipliers)
     limits, Hx, rounding = qp.constraints, qp.H @ x, abs(qp.H) @ np.abs(x)
     lam = np.where(limits.equality, multipliers, np.maximum(multipliers, 0.0))
     primal = limits.violation(x) / (limits.tolerance(x) + 1e-300)
 
     z = limits.split(lam)[1]
-    residual, unit = qp.c + Hx - limits.pull(lam), _unit(qp)
+    residual, unit = qp.c + Hx - limits.pull(lam), _unit(qp) if qp is problem else 1.0
     terms = np.abs(qp.c) + np.abs(Hx) + np.abs(z)
     noise = 1e-13 * (rounding + limits.strain(lam)) + 1e-12 * largest(terms)
     noise = np.minimum(noise, 10 * ACCURACY * (unit + largest(terms)))  # a huge x is no excuse
@@ -74,7 +77,7 @@ def kkt_errors(qp: QP, x: Vector, multipliers: Vector) -> Errors:
 
 def kkt_error(problem: Problem, x: Vector, multipliers: Vector) -> float:
     """The worst of the three errors."""
-    return max(kkt_errors(local_model(problem, x, multipliers), x, multipliers))
+    return max(kkt_errors(problem, x, multipliers))
 
 
 def second_order(qp: QP, x: Vector, multipliers: Vector) -> Verdict:
@@ -99,6 +102,20 @@ def second_order(qp: QP, x: Vector, multipliers: Vector) -> Verdict:
         return Verdict("kkt_point", f"{holds}, {why}", p)
     why = f"but f has zero slope and curvature along ±{along}, so the second-order test leaves it"
     return Verdict("kkt_point", f"{holds}, {why} undecided whether this is a (weak) local {best}.")
+
+
+def _nonlinear_second_order(problem: NLP, x: Vector, multipliers: Vector) -> Verdict:
+    """Curvature counts only if it exceeds what the error in x could explain: think of x³ near 0."""
+    qp, lam = problem.model(x, multipliers), np.zeros_like(multipliers)
+    held = binding(qp, x, multipliers)[0]
+    lam[held] = multipliers[held]
+    qp = problem.model(x, lam)
+    doubt = 10 * np.sqrt(largest(qp.gradient(x) - qp.constraints.pull(lam))) + 1e-6 * (
+        1 + largest(qp.H)
+    )
+    verdict = second_order(qp.replace(H=qp.H - doubt * np.eye(qp.n), c=qp.c + doubt * x), x, lam)
+    why = "The KKT conditions hold, but second derivatives do not show that this is a minimizer."
+    return verdict if verdict.status == "local_minimum" else Verdict("kkt_point", why)
 
 
 def binding(qp: QP, x: Vector, multipliers: Vector) -> tuple[Vector, Vector]:

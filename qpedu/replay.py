@@ -17,6 +17,7 @@ class Replay:
 
     def __init__(self, run: Callable[..., Result]) -> None:
         self._run, self.answers, self.feedback = run, list[Any](), ""
+        self.pending: Choice | None = None
         self._replay()
 
     def answer(self, answer: Any) -> bool:

@@ -118,6 +118,18 @@ class Result:
         """Every step's x, one a row."""
         return np.array([step.x for step in self.steps])
 
+    def to_markdown(self, **options: Any) -> str:
+        """The worked solution of a small problem, step by step, as Markdown."""
+        from qpedu.worked import markdown
+
+        return markdown(self, **options)
+
+    def to_latex(self, **options: Any) -> str:
+        """The worked solution of a small problem, as a LaTeX document."""
+        from qpedu.worked import latex
+
+        return latex(self, **options)
+
     def __repr__(self) -> str:
         # Rounded, so that an interior method's 0.99999999 and 1e-9 read the same on any machine.
         x, f = np.round(self.x, 5), round(self.objective, 6)

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from qpedu.arrays import dense
 from qpedu.central_path import CentralPath
 from qpedu.exercises.feedback import Wrong, check, close, given, require_feasible, scalar, vector

@@ -29,7 +29,8 @@ class Feedback:
 
     def _repr_html_(self) -> str:
         color = {True: "#009E73", False: "#D55E00", None: "#888888"}[self.correct]
-        return f'<div style="border-left: 4px solid {color}; padding: 4px 10px">{escape(repr(self))}</div>'
+        look = f"border-left: 4px solid {color}; padding: 4px 10px"
+        return f'<div style="{look}">{escape(repr(self))}</div>'
 
 
 class Wrong(Exception):

@@ -95,9 +95,8 @@ def start_that_visits(qp: QP, answer: Any, constraint: int) -> str:
     result = solve(qp, "active-set", x)
     added = [step.added + 1 for step in result.steps if step.added is not None]
     if not any(step.dropped == constraint - 1 for step in result.steps):
-        raise Wrong(
-            f"From {point(x)} the method adds {listing(added) or 'nothing'}, and never drops {constraint}."
-        )
+        met = listing(added) or "nothing"
+        raise Wrong(f"From {point(x)} the method adds {met}, and never drops {constraint}.")
     return f"The method adds {listing(added)}, and needs {count(result.iterations, 'step')}."
 
 

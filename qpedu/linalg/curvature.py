@@ -60,6 +60,21 @@ def definite_on(H: Matrix, A: Matrix, margin: float) -> bool:
     return bool((la.eigvalsh(Z.T @ (H @ Z)) > np.sign(margin) * noise).all())
 
 
+def conjugate_axes(H: Matrix, root: np.ndarray, Z: np.ndarray) -> tuple[Vector, np.ndarray]:
+    """Values, lowest first, and axes V in the span of Z, with V'(H + root'root)V = diag(values).
+
+    Adding the two terms would drown H when `root` is huge. Along its singular vectors root'root is
+    diagonal, and a diagonal can be scaled away.
+    """
+    _, sigma, Vt = np.linalg.svd(root @ Z, full_matrices=len(root) < Z.shape[1])
+    V = Z @ Vt.T
+    M = V.T @ (H @ V) + np.diag(np.pad(sigma**2, (0, len(Vt) - len(sigma))))
+    floor = 1e-6 * largest(H) + 1e-24 * largest(sigma) ** 2 or 1.0
+    scale = np.sqrt(np.maximum(np.abs(M.diagonal()), floor))
+    values, vectors = np.linalg.eigh(M / np.outer(scale, scale))
+    return values, (V / scale) @ vectors
+
+
 def cone_directions(H: Matrix, held: Matrix, walls: Matrix) -> tuple[list[Vector], bool]:
     """Unit directions of curvature ≤ 0 in the cone {held·p = 0, walls·p ≥ 0}, lowest first.
 

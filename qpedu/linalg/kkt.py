@@ -37,7 +37,7 @@ class KKTSystem:
         self.m, self.n = m, n = A.shape
         self.factorizations = 0
         self._base = np.append(H.diagonal(), np.full(m, -delta))
-        self._side = np.append(np.ones(n), -np.ones(m))
+        self._side = np.append(np.ones(n), -np.ones(m))  # how the regularization is shared out
         above, rows = sp.coo_array(sp.triu(H, 1)), sp.coo_array(A)
         i, j = np.append(above.row, rows.col), np.append(above.col, n + rows.row)
         strict = sp.csc_matrix((np.append(above.data, rows.data), (i, j)), shape=(n + m, n + m))
@@ -58,6 +58,14 @@ class KKTSystem:
         self._remedies = [1e-8, 1e-6, None]  # more regularization, and at last pivoting
         self._factor(1e-12 if self._small else 1e-10)
 
+    def balance(self, ratio: float) -> None:
+        """Say how large the multipliers are beside the variables.
+
+        The regularization then leans less on the larger of the two, whose equations it would spoil.
+        """
+        ratio = float(np.clip(np.sqrt(ratio), 1e-4, 1e4))  # half way, as the ratio is only a guide
+        self._side[: self.n], self._side[self.n :] = ratio, -1 / ratio
+
     def inertia(self) -> tuple[int, int, int]:
         """The inertia of the matrix that was factorized: (n, m, 0) if Z'(H + D)Z is definite."""
         if self._small:
@@ -67,11 +75,13 @@ class KKTSystem:
     def solve(self, top: Vector, bottom: Vector) -> tuple[Vector, Vector]:
         """u (n) and w (m) with (H + D)u + A'w = top and Au − δw = bottom."""
         rhs = np.concatenate([top, bottom])
-        solution, error = self._refine(rhs)
-        while not error <= 1e-6 * largest(rhs) and self._remedies and not self._sound(rhs):
+        solution, residual = self._refine(rhs)
+        while (
+            not largest(residual) <= 1e-6 * largest(rhs) and self._remedies and not self._sound(rhs)
+        ):
             self._factor(self._remedies.pop(0))
-            solution, error = self._refine(rhs)
-        if not np.isfinite(error):
+            solution, residual = self._refine(rhs)
+        if not np.isfinite(residual).all():
             raise Stalled("The KKT matrix is singular.")
         return solution[: self.n], solution[self.n :]
 
@@ -98,23 +108,25 @@ class KKTSystem:
             pass  # a zero pivot: `solve` gets NaN, and tries the next remedy
 
     def _sound(self, rhs: Vector) -> bool:
-        """Whether the factors solve their own matrix. If so, a poor residual means K is singular."""
+        """Whether the factors solve their own matrix, so that a poor residual is K's fault."""
         solution = self._apply(rhs)
         residual = rhs - self._off @ solution - self._shifted * solution
         return largest(residual) <= 1e-4 * largest(rhs)
 
-    def _refine(self, rhs: Vector) -> tuple[Vector, float]:
-        best, residual, error = np.zeros_like(rhs), rhs, np.inf
-        enough = 1e-11 * largest(rhs)
-        for _ in range(10):
+    def _refine(self, rhs: Vector) -> tuple[Vector, Vector]:
+        """The best solution that iterative refinement finds, and its residual."""
+        best = self._apply(rhs)
+        residual = rhs - self._off @ best - self._diagonal * best
+        error, enough = largest(residual), 1e-11 * largest(rhs)
+        for _ in range(9 if error > enough else 0):
             trial = best + self._apply(residual)
-            residual = rhs - self._off @ trial - self._diagonal * trial
-            size, before = largest(residual), error
+            left = rhs - self._off @ trial - self._diagonal * trial
+            size, before = largest(left), error
             if size < error:
-                best, error = trial, size
+                best, residual, error = trial, left, size
             if not enough < size < before / 2:
                 break
-        return best, error
+        return best, residual
 
 
 def _signs(values: Vector, zero: float) -> tuple[int, int, int]:

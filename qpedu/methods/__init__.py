@@ -80,7 +80,7 @@ METHODS = {
         "Hashim §3–4", ANY, 300, 1200,
     ),
     "reduced-gradient": Method(
-        "reduced_gradient.reduced_gradient", "Sparse basis, with truncated CG on the free variables",
+        "reduced_gradient.reduced_gradient", "A sparse basis, and CG on the free variables",
         "Tůma", ANY, 20_000, 60_000,
     ),
     "barrier": Method(

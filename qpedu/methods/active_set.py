@@ -69,7 +69,7 @@ def descend(qp: QP, x: Vector, safeguards: bool, choose: Chooser, control: bool 
 
 
 def feasibility_phase(qp: QP, x: Vector) -> Generator[Step, None, Vector | None]:
-    """Relax each violated constraint by t, and let `descend` minimize t. None if t stays above 0."""
+    """Relax each violated constraint by t, and minimize t by `descend`. None if t stays > 0."""
     limits, report = qp.constraints, partial(FeasibilityStep, problem=qp)
     yield report(x=x, move="start")
     if (rows := np.flatnonzero(limits.equality)).size:
@@ -247,8 +247,8 @@ class ActiveSetStep(Step):
             return f"{name} {why}: it is dropped from the working set.{rule}"
         aim = {
             "newton": "Aim at the minimizer on the working set.",
-            "negative": "f curves downward on the working set, so follow it as far as possible.",
-            "flat": "f falls in a straight line on the working set, so follow it as far as possible.",
+            "negative": "f curves downward on the working set, so go as far as possible.",
+            "flat": "f falls at a steady rate on the working set, so go as far as possible.",
             "escape": "No multiplier is negative, but this is a saddle: follow negative curvature.",
         }[self.kind]
         if self.added is not None and self.alpha is not None:

@@ -77,7 +77,7 @@ def interior_start(B: BarrierFunction, x0: Vector | None) -> Generator[Step, Non
     relaxed, w = margin_problem(B, x)
     inner = BarrierFunction(relaxed, "log")
     for mu in inner.natural_mu(w) * 0.1 ** np.arange(16):
-        while not (newton := inner.newton(w, mu)).close_enough(1e-3):
+        while not (newton := inner.newton(w, mu)).close_enough(0.01):
             alpha = inner.line_search(newton)
             w = w + alpha * newton.p
             note = "Find an interior point: relax each inequality by t, and push t below zero."

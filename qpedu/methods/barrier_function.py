@@ -11,7 +11,7 @@ import numpy as np
 
 from qpedu.arrays import Vector, dense, largest
 from qpedu.errors import Stalled, unknown
-from qpedu.linalg.curvature import null_space
+from qpedu.linalg.curvature import conjugate_axes, null_space
 from qpedu.nonlinear import NLP, Problem, Smooth
 from qpedu.problem import QP
 
@@ -114,8 +114,12 @@ class BarrierFunction:
             lam[k + self._equal] = fitted / size
         return lam
 
-    def newton(self, x: Vector, mu: float) -> NewtonStep:
-        """Solve (4.4.1), with the Hessian's eigenvalues made positive so that p leads downhill."""
+    def newton(self, x: Vector, mu: float, patient: bool = False) -> NewtonStep:
+        """Solve (4.4.1), with the Hessian's eigenvalues made positive so that p leads downhill.
+
+        Where the region is unbounded and f is level, the walls push x away for ever. Unless
+        `patient`, a long move that so slight a slope asks for is left out.
+        """
         s, J = self.slack(x), self.normals(x)
         if not (s > 0).all():
             raise Stalled("The step left the region, where B is not defined.")
@@ -123,48 +127,35 @@ class BarrierFunction:
             raise Stalled("The iterates diverge.")
         lam, g = mu * self.term.force(s), self.problem.gradient(x)
         H = self.problem.hessian(x) - sum(lam[i] * c.second(x) for i, c in enumerate(self.curved))
-        # ∇²B = H + J'DJ. Along the axes of J'DJ its huge part is diagonal, and can be scaled away.
-        root = np.sqrt(mu * self.term.stiffness(s))[:, None] * (J @ self.Z)
-        _, sigma, Vt = np.linalg.svd(root, full_matrices=len(root) < root.shape[1])
-        V = self.Z @ Vt.T
-        M = V.T @ (H @ V) + np.diag(np.append(sigma**2, np.zeros(len(Vt) - len(sigma))))
-        floor = 1e-6 * largest(H) + 1e-18 * largest(sigma) ** 2 * 1e-6 or 1.0
-        scale = np.sqrt(np.maximum(np.abs(M.diagonal()), floor))
-        values, vectors = np.linalg.eigh(M / np.outer(scale, scale))
-        axes, gradient = (V / scale) @ vectors, g - lam @ J
-        slopes = gradient @ axes
-        slopes[
-            np.abs(slopes)
-            <= 1e-15 * (np.abs(g) + lam @ np.abs(J) + largest(H) * largest(x)) @ np.abs(axes)
-        ] = 0
-        p = -axes @ (slopes / np.maximum(np.abs(values), 1e-9))
+        gradient, root = g - lam @ J, np.sqrt(mu * self.term.stiffness(s))[:, None] * J
+        values, axes = conjugate_axes(H, root, self.Z)  # of ∇²B = H + root'root
+
+        slopes, lengths = gradient @ axes, np.linalg.norm(axes, axis=0)
+        noise = 1e-15 * (np.abs(g) + lam @ np.abs(J) + largest(H) * largest(x)) @ np.abs(axes)
+        moves = -slopes / np.maximum(np.abs(values), 1e-9) * (np.abs(slopes) > noise)
+        if not patient:
+            moves[(np.abs(slopes) < 1e-3 * mu * lengths) & (np.abs(moves) * lengths > 100)] = 0.0
         if curves_down := bool(len(values) and values[0] < -1e-8):
-            p += axes[:, 0] * np.sqrt(mu) * (-1 if slopes[0] > 0 else 1)  # leaves a saddle too
+            moves[0] += np.sqrt(mu) * (-1 if slopes[0] > 0 else 1)  # so as to leave a saddle too
+        p = axes @ moves
+
         still = (np.abs(J @ p) <= 1e-4 * s + 1e-15 * np.abs(J) @ np.abs(x)).all()
-        settled = bool(
-            still
-            and largest(H @ p) <= 1e-10 * (1 + largest(g))
-            and -gradient @ p <= 1e-6 * (lam @ s + mu)
+        level = largest(H @ p) <= 1e-10 * (1 + largest(g)) and -gradient @ p <= 1e-6 * (
+            lam @ s + mu
         )
-        norm = float(np.linalg.norm(gradient @ self.Z))
         return NewtonStep(
-            x, mu, p, gradient @ p, norm, curves_down, settled, self.multipliers(x, mu, p)
-        )
+            x, mu, p, gradient @ p, float(np.linalg.norm(gradient @ self.Z)), curves_down,
+            bool(still and (level or largest(p) <= 1e-15 * largest(x))), self.multipliers(x, mu, p),
+        )  # fmt: skip
 
     def line_search(self, newton: NewtonStep) -> float:
         """Backtrack from Newton's step, or from nine tenths of the way to a wall (§4.10)."""
         x, p, mu = newton.x, newton.p, newton.mu
-        closing = float((-(self.normals(x) @ p) / self.slack(x)).max(initial=0.0))
-        alpha, here = min(1.0, 0.9 / max(closing, 1e-300)), self(x, mu)
-        alpha = min(alpha, 1e3 * (1 + largest(x)) / (largest(p) or 1.0))
-        terms = (
-            abs(here) + abs(self.problem.f(0 * x)) if isinstance(self.problem, QP) else abs(here)
-        )
-        rounding = 1e-14 * (
-            terms
-            + np.abs(self.problem.gradient(x)) @ np.abs(x)
-            + largest(self.problem.hessian(x)) * (x @ x)
-        )
+        closing = float((-(self.normals(x) @ p) / self.slack(x)).max(initial=1e-300))
+        alpha = min(1.0, 0.9 / closing, 1e3 * (1 + largest(x)) / (largest(p) or 1.0))
+        here, g, H = self(x, mu), self.problem.gradient(x), self.problem.hessian(x)
+        rounding = 1e-14 * (abs(here) + np.abs(g) @ np.abs(x) + largest(H) * (x @ x))
+        rounding += 1e-15 * np.abs(newton.multipliers[self.walls]) @ self.size * largest(x)
         for _ in range(60):
             if self(x + alpha * p, mu) <= here + 1e-4 * alpha * newton.slope + rounding:
                 return alpha
@@ -174,7 +165,7 @@ class BarrierFunction:
     def minimize(self, x: Vector, mu: float) -> Vector:
         """x*(μ) to plotting accuracy and better, by Newton's method from the interior point x."""
         for _ in range(200):
-            newton = self.newton(x, mu)
+            newton = self.newton(x, mu, patient=True)
             x = x + self.line_search(newton) * newton.p
             if newton.settled and not newton.curves_down:
                 return x

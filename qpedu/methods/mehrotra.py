@@ -5,6 +5,8 @@ The equations are (6.4.1) of Ponceleón, *Barrier Methods for Large-Scale Quadra
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from qpedu.arrays import Vector, largest
 from qpedu.forms import StandardForm
 from qpedu.methods.primal_dual import Finish, InteriorStep, Newton, Point, largest_step
@@ -25,13 +27,13 @@ def mehrotra(qp: QP, x0: Vector | None = None) -> Steps:
 
         # Predictor: aim straight at μ = 0, and see how far that gets (6.6.3).
         affine = newton.direction(v=0 * w.s)
-        predicted = w.moved(affine, *step_lengths(w, affine, 1.0))
+        predicted = w.moved(affine, *longest_steps(w, affine))
         sigma = min(1.0, (predicted.mu / w.mu) ** 3) if w.mu > 0 else 0.0
 
         # Corrector: aim at σμ, less the product Δs·Δz that the linearization left out.
         target = sigma * w.mu - affine.s * affine.z
         d = newton.direction(v=-target / w.s)
-        primal, dual = step_lengths(w, d, 0.995)
+        primal, dual = step_lengths(w, d)
 
         w = w.moved(d, primal, dual)
         step = MehrotraStep(
@@ -41,10 +43,23 @@ def mehrotra(qp: QP, x0: Vector | None = None) -> Steps:
         yield step
 
 
-def step_lengths(w: Point, d: Point, fraction: float) -> tuple[float, float]:
-    """The primal and dual steps: Newton's own, or this fraction of the way to a bound."""
-    primal, dual = largest_step(w.s, d.s), largest_step(w.z, d.z)
-    return min(1.0, fraction * primal), min(1.0, fraction * dual)
+def longest_steps(w: Point, d: Point) -> tuple[float, float]:
+    """The primal and dual steps to the nearest bound, or 1 if that is nearer."""
+    return min(1.0, largest_step(w.s, d.s)), min(1.0, largest_step(w.z, d.z))
+
+
+def step_lengths(w: Point, d: Point) -> tuple[float, float]:
+    """Stop just short of the nearest bound: where its product sᵢzᵢ is a hundredth of the mean."""
+    far = w.moved(d, *longest_steps(w, d))
+
+    def length(values: Vector, change: Vector, partners: Vector) -> float:
+        if (longest := largest_step(values, change)) > 2:
+            return 1.0
+        i = np.argmin(change / values)
+        kept = 0.01 * far.mu / max(values[i] * partners[i], 1e-300)
+        return min(1.0, longest * (1 - float(np.clip(kept, 1e-6, 0.1))))
+
+    return length(w.s, d.s, far.z), length(w.z, d.z, far.s)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -57,6 +57,8 @@ class Newton:
     def factor(self, w: Point, D: Vector) -> None:
         """Factorize [[H + D, A'], [A, 0]] at w. It then serves any number of directions."""
         self._at = w, D, *self.residuals(w)
+        if isinstance(self.kkt, KKTSystem):
+            self.kkt.balance((1 + largest(w.y)) / (1 + largest(w.x)))
         self.kkt.factor(self.form.diagonal(D))
 
     def direction(self, v: Vector) -> Point:
@@ -82,7 +84,7 @@ class Newton:
         x, minus_y = self.kkt.solve(D * near - form.c, form.b)
         s, z = form.gaps(x), form.rates(near - x)
         if len(s):
-            far = s > 1e3 * (1 + largest(x))
+            far = s > 1e7 * (1 + largest(x))
             s, z = s + max(-1.5 * s.min(), 1e-2), z + max(-1.5 * z.min(), 1e-2)
             if not far.all():
                 gap = s[~far] @ z[~far]
@@ -122,10 +124,11 @@ class Finish:
     """Tells an interior method when to stop, by the measure that the judge will use."""
 
     def __init__(self, patience: int = 30) -> None:
-        self.patience, self.best, self.since, self.last = patience, np.inf, 0, np.inf
+        self.patience, self.since = patience, 0
+        self.last = self.least_gap = self.least_residual = np.inf
 
     def reached(self, step: Step, gap: float, residual: float = 0.0) -> bool:
-        """True at a thousandth of the judge's tolerance, or within it once progress slows.
+        """True well within the judge's tolerance, or just within it once progress slows.
 
         `gap` estimates the error in f. Raises `Stalled` if the run diverges, or if neither the
         gap nor the method's own `residual` has reached a new low for a long time.
@@ -137,11 +140,14 @@ class Finish:
         near = gap <= 1e-6 * scale  # the full test costs as much as a solve, so it can wait
         error = kkt_error(step.problem, step.x, step.multipliers) if near else np.inf
         slowed, self.last = error > self.last / 2, error
-        if error <= 1e-3 or (error <= 1 and slowed):
+        aim = 1e-3 if len(step.x) <= 50 else 0.02  # small answers are read digit by digit
+        if error <= aim or (error <= 1 and slowed):
             return True
-        progress = np.log(gap + 1e-12 * scale) + np.log(residual + 1e-10)
-        self.since = 0 if progress < self.best - 0.1 else self.since + 1
-        self.best = progress if self.since == 0 else self.best
+        self.since += 1
+        if 1e-10 < residual < 0.9 * self.least_residual:  # the gap may have to grow meanwhile
+            self.least_residual, self.least_gap, self.since = residual, gap, 0
+        elif 1e-12 * scale < gap < 0.9 * self.least_gap:
+            self.least_gap, self.since = gap, 0
         if self.since >= self.patience:
             raise Stalled(f"There was no progress in {self.patience} steps.")
         return False

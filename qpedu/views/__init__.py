@@ -62,7 +62,7 @@ def compare(results: dict[str, Result], caption: str = "", window: Window | None
     """Several runs side by side, each under its title."""
     size = min(10.2, 4.7 * len(results)), 4.6 if len(results) <= 2 else 3.7
     figure = style.Picture(
-        caption or f"Side by side: {'; '.join(results)}.", size, layout="constrained"
+        caption or f"Side by side: {'; '.join(results)}.", size, layout="compressed"
     )
     entries: dict[str, Any] = {}
     for ax, (title, result) in zip(

@@ -82,7 +82,7 @@ class BarrierScene(Scene):
         return self["kind"]
 
     def backdrop(self, figure: style.Picture) -> None:
-        self.plane = Plane(figure, self.problem)
+        self.plane = Plane(figure, self.problem, geometry.close_window(self.problem))
         self.plane.region()
         self.contours, self.curve = BarrierContours(self.plane), trace(self.paths[self["kind"]])
         style.key(figure, {"central path": "central", "x*(μ)": "centre", "solution": "minimum"})
@@ -122,11 +122,12 @@ def barrier_panels(
     problem: Problem, mus: Sequence[float], kind: str = "log", x0: Any = None
 ) -> style.Picture:
     """The contours of B(x, μ) for several μ side by side. μ = 0 stands for f itself."""
-    caption = f"Contours of the {kind} barrier function for μ = {text.listing(mus)}."
+    caption = f"Contours of the {kind} barrier function for μ = {text.listing(filter(None, mus))}."
+    caption = caption if all(mus) else f"Contours of f. {caption}"
     figure = style.Picture(
         caption, (min(10.2, 4.4 * len(mus)), 3.6 if len(mus) > 2 else 4.4), layout="constrained"
     )
-    path, window = CentralPath(problem, kind, x0), geometry.fit_window(problem)
+    path, window = CentralPath(problem, kind, x0), geometry.close_window(problem)
     for ax, mu in zip(np.ravel(figure.subplots(1, len(mus))), mus, strict=True):
         plane = Plane(ax, problem, window)
         plane.region(labels=len(mus) <= 2)
@@ -152,7 +153,7 @@ def barrier_terms() -> style.Picture:
     ax.axvspan(-0.5, 0, color=style.OUTSIDE)
     ax.plot([0, 0, 3], [4, 0, 0], color=style.WALL, linewidth=5, alpha=0.4, label="hard wall")
     for mu, look in zip((1, 0.3, 0.06), style.SERIES, strict=False):
-        ax.plot(s, -mu * np.log(s), label=f"μ = {mu}", **look | {"marker": ""})
+        ax.plot(s, -mu * np.log(s), label=f"μ = {mu}", **{**look, "marker": ""})
     ax.set(xlim=(-0.5, 3), ylim=(-1.2, 3.5), xlabel="slack s", ylabel="−μ ln s")
     ax.legend()
     return figure

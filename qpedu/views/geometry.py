@@ -10,6 +10,7 @@ from qpedu.nonlinear import Problem
 from qpedu.problem import QP
 
 Window: TypeAlias = tuple[float, float, float, float]  # left, right, bottom, top
+SHAPE = 1.16  # a window's width over its height
 
 
 def corners(window: Window) -> np.ndarray:
@@ -19,7 +20,7 @@ def corners(window: Window) -> np.ndarray:
 
 
 def clip(polygon: np.ndarray, a: Vector, b: float) -> np.ndarray:
-    """The part of a convex polygon where a'x ≥ b. It may shrink to a segment, a point or nothing."""
+    """The part of a convex polygon where a'x ≥ b. It may be a segment, a point or nothing."""
     s = polygon @ a - b
     s[np.abs(s) <= 1e-10 * (np.abs(polygon) @ np.abs(a) + np.abs(a).sum())] = 0.0
     kept = []
@@ -54,8 +55,8 @@ def landmarks(problem: Problem) -> np.ndarray:
     A, b = dense(limits.A) / limits.size[:, None], limits.b / limits.size
     if len(A) > 40:
         far = 1e3 * (1 + np.median(np.abs(b)))
-        found = region(problem.linear, (-far, far, -far, far))
-        return found[np.abs(found).max(axis=1) < 0.99 * far]
+        polygon = region(problem.linear, (-far, far, -far, far))
+        return polygon[np.abs(polygon).max(axis=1) < 0.99 * far]
     pairs = np.array([*combinations(range(len(A)), 2)], dtype=int).reshape(-1, 2)
     pairs = pairs[np.abs(np.linalg.det(A[pairs])) > 1e-6]
     crossings = np.linalg.solve(A[pairs], b[pairs][..., None])[..., 0]
@@ -71,7 +72,7 @@ def landmarks(problem: Problem) -> np.ndarray:
 
 
 def fit_window(
-    problem: Problem, include: Any = (), optional: Any = (), shape: float = 1.16
+    problem: Problem, include: Any = (), optional: Any = (), shape: float = SHAPE
 ) -> Window:
     """A window, `shape` times as wide as high, round the region and the points to `include`.
 
@@ -96,6 +97,21 @@ def fit_window(
     if isinstance(problem, QP) and np.abs(seen - (x, y)).max(initial=0.0) > 8.9 * half:
         half *= 1.3  # an unbounded region needs room to be seen to go on
     return x - shape * half, x + shape * half, y - half, y + half
+
+
+def close_window(problem: Problem, margin: float = 0.13) -> Window:
+    """A window that a bounded region fills, for pictures with nothing to show outside it."""
+    usual, marks = fit_window(problem), landmarks(problem)
+    inside = region(problem.linear, usual)
+    if (
+        len(inside) < 3
+        or len(marks) < 3
+        or not np.isclose(np.ptp(inside, 0), np.ptp(marks, 0)).all()
+    ):
+        return usual
+    (x, y), (width, height) = (inside.min(0) + inside.max(0)) / 2, np.ptp(inside, axis=0)
+    half = (0.5 + margin) * max(height, width / SHAPE)
+    return x - SHAPE * half, x + SHAPE * half, y - half, y + half
 
 
 def place_labels(

@@ -53,20 +53,28 @@ class Plane:
         F = evaluate(function, P) if function else objective_values(f, P)
         limits, known = self.problem.linear.constraints, np.isfinite(F)
         inside = known & (P @ dense(limits.A).T >= limits.b).all(axis=1) & ~limits.equality.any()
+        if not isinstance(self.problem, QP):
+            for c in self.problem.curved:
+                inside &= evaluate(c.value, P) >= 0
         if not known.any() or (spread := np.ptp(F[known])) <= 0:
             return
         low = F[known].min()
         power = 2 if np.median(F[known]) < low + 0.37 * spread else 1  # evens out a bowl's rings
-        share = np.ptp(((F[inside] - low) / spread) ** (1 / power)) if inside.any() else 1.0
-        count = int(np.clip(8 / max(share, 1e-3), 12, 26))  # about eight should cross the region
-        heights = np.linspace(0, 1, count + 2)[1:-1] ** power
-        self.levels(X, Y, F.reshape(X.shape), low + spread * heights)
+        heights = ((F[inside if inside.sum() > 200 else known] - low) / spread) ** (1 / power)
+        bottom, rise = heights.min(), max(np.ptp(heights), 0.2)
+        rungs = np.arange(-45.5, 45)  # nine cross the region; far from it, every other is left out
+        rungs = rungs[(np.abs(rungs - 4.5) < 10) | (rungs % 2 < 1)] / 9
+        rungs = rungs[(bottom + rise * rungs > 0.02) & (bottom + rise * rungs < 1)]
+        levels = low + spread * (bottom + rise * rungs) ** power
+        self.levels(X, Y, F.reshape(X.shape), levels, np.clip(0.15 + 0.75 * rungs, 0, 1))
 
-    def levels(self, X: np.ndarray, Y: np.ndarray, F: np.ndarray, levels: Vector) -> None:
-        """Tinted contours of values on any curved grid."""
+    def levels(
+        self, X: np.ndarray, Y: np.ndarray, F: np.ndarray, levels: Vector, tones: Any = None
+    ) -> None:
+        """Contours of values on any curved grid. The band below each has a tone from 0 to 1."""
         tracer = contour_generator(X, Y, F, line_type="Separate", fill_type="ChunkCombinedCode")
-        found = tracer.multi_filled([-np.inf, *levels])
-        tints = style.DEPTH(np.linspace(0, 1, len(levels) + 1))[:-1]
+        found: Any = tracer.multi_filled([-np.inf, *levels])
+        tints = style.DEPTH(np.arange(len(levels)) / len(levels) if tones is None else tones)
         bands: list[Any] = [(p[0], c[0], t) for (p, c), t in zip(found, tints, strict=True)]
         bands = [band for band in bands if band[0] is not None]
         paths, colors = [Path(p, c) for p, c, _ in bands], [tint for *_, tint in bands]
@@ -111,12 +119,12 @@ class Plane:
     def line(self, points: Any, kind: str = "path", **look: Any) -> None:
         """A path through points (one a row), in one of the styles of `style.LINES`."""
         points = np.clip(np.reshape(points, (-1, 2)), -1e6 * self.span, 1e6 * self.span)
-        self.ax.plot(*points.T, **style.LINES[kind] | {"zorder": 4} | look)
+        self.ax.plot(*points.T, **{**style.LINES[kind], "zorder": 4, **look})
 
     def mark(self, points: Any, kind: str = "point", label: str = "", **look: Any) -> None:
         """One point or several, in one of the styles of `style.MARKS`."""
         points = np.reshape(points, (-1, 2))
-        self.ax.plot(*points.T, linestyle="none", **style.MARKS[kind] | {"zorder": 6} | look)
+        self.ax.plot(*points.T, linestyle="none", **{**style.MARKS[kind], "zorder": 6, **look})
         if label:
             self.note(points[-1], label)
 
@@ -153,19 +161,22 @@ class Plane:
 
     def _label(self, lines: dict[int, Any], edges: dict[int, Any]) -> None:
         self.ax.apply_aspect()
-        box = self.ax.bbox.size / self.ax.figure.dpi
+        box = np.asarray(self.ax.bbox.size) / self.ax.figure.dpi
         origin, inches = np.array(self.window[::2]), box[1] / self.span
         A, first = dense(self.problem.linear.constraints.A), self.problem.m - self.problem.linear.m
         outward = {i: -A[i - first] / np.linalg.norm(A[i - first]) for i in lines}
         words = {i: f"({i + 1}) {self.problem.formula(i)}" for i in lines}
         crowded = len(lines) > 8 or box[0] < 2.8
         words = {i: f"({i + 1})" if crowded or len(w) > 26 else w for i, w in words.items()}
-        on_paper = [{i: (e - origin) * inches for i, e in each.items()} for each in (lines, edges)]
+        drawn, bordering = [
+            {i: (e - origin) * inches for i, e in each.items()} for each in (lines, edges)
+        ]
         widths = {i: 0.085 * len(w) for i, w in words.items()}
-        for i, centre in geometry.place_labels(*on_paper, outward, widths, box).items():
+        for i, centre in geometry.place_labels(drawn, bordering, outward, widths, box).items():
             angle = (np.degrees(np.arctan2(outward[i][1], outward[i][0])) + 179.9) % 180 - 89.9
             self.ax.text(
-                *(origin + centre / inches), style.plain(words[i]), rotation=angle, size=10.5,
+                origin[0] + centre[0] / inches, origin[1] + centre[1] / inches,
+                style.plain(words[i]), rotation=angle, size=10.5,
                 ha="center", va="center", color=style.INK, zorder=3, clip_on=True,
                 bbox=dict(pad=0.5, fc="#dadbd9", ec="none", alpha=0.6),
             )  # fmt: skip

@@ -19,6 +19,11 @@ from qpedu.views.plane import Plane, evaluate
 def run_window(result: Result) -> geometry.Window:
     """A window that holds the region, the solution, and as much of the path as is near them."""
     path = result.path
+    if result.solved and all(step.barrier for step in result.steps):
+        if np.abs(path - path[-1]).max() < np.ptp(
+            (window := geometry.close_window(result.problem))[2:]
+        ):
+            return window
     walks = result.steps[0].mu is None and largest(path[0]) < 1e6  # interior starts may be far off
     ends = [path[0]] * walks + [result.x] * (result.solved or result.status == "unbounded")
     return geometry.fit_window(result.problem, ends, path[:200])
@@ -68,7 +73,9 @@ def draw_graph(ax: Axes, problem: Problem, xs: Vector) -> None:
     outside = [
         not qp.constraints.feasible(v) or (problem.slack(v) < -1e-9).any() for v in x[:, None]
     ]
-    ax.fill_between(x, 0, 1, outside, transform=ax.get_xaxis_transform(), color=style.OUTSIDE)
+    ax.fill_between(
+        x, 0, 1, np.array(outside), transform=ax.get_xaxis_transform(), color=style.OUTSIDE
+    )
     ax.plot(x, evaluate(problem.objective, x[:, None]), color=style.CONTOUR)
     ax.set(
         xlim=(x[0], x[-1]), xlabel=style.plain(text.symbol(problem.names[0])), ylabel="objective"
@@ -76,7 +83,7 @@ def draw_graph(ax: Axes, problem: Problem, xs: Vector) -> None:
 
 
 def draw_timeline(ax: Axes, result: Result) -> None:
-    """Which constraints are in the working set at each step, or seem active to an interior method."""
+    """Each step's working set, or the constraints that seem active to an interior method."""
     ks, count = _sample(len(result.steps)), len(result.multipliers)
     if not count:
         ax.text(0.5, 0.5, "no constraints", ha="center", transform=ax.transAxes)

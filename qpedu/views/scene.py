@@ -158,9 +158,8 @@ class Scene:
         panel = self.draw()
         for knob in self.knobs.values():
             if handles and isinstance(knob, Handle):
-                self.ax.plot(
-                    *knob.value, zorder=8, **style.MARKS["handle"] | {"markersize": knob.size}
-                )
+                ring: dict[str, Any] = {**style.MARKS["handle"], "markersize": knob.size}
+                self.ax.plot(*knob.value, zorder=8, **ring)
         return panel
 
 
@@ -184,7 +183,7 @@ class Frame:
 
 
 class Camera:
-    """Takes frames of a scene quickly: the backdrop's pixels are kept, and only the rest is drawn."""
+    """Takes frames of a scene quickly, by keeping the backdrop's pixels and drawing the rest."""
 
     def __init__(self, scene: Scene, handles: bool = True) -> None:
         self.scene, self.handles = scene, handles
@@ -227,7 +226,7 @@ class Camera:
         return taken
 
     def locate(self, fraction: Sequence[float]) -> Vector:
-        """The point under the pointer, kept in the window and rounded so that numbers stay simple."""
+        """The point under the pointer, kept in the window and rounded to keep numbers simple."""
         ax, pixel = (
             self.scene.ax,
             np.multiply([fraction[0], 1 - fraction[1]], self.figure.bbox.size),

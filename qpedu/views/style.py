@@ -5,6 +5,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import LinearSegmentedColormap
@@ -26,7 +27,7 @@ CONTOUR, OUTSIDE = "#5b8fb0", "#d6d3ce"
 DEPTH = LinearSegmentedColormap.from_list("depth", ["#a9d3ee", "#ffffff"])  # darker is lower
 
 # For curves that have to be told apart: `ax.plot(..., **SERIES[i])`.
-SERIES = [
+SERIES: list[dict[str, Any]] = [
     dict(color=color, marker=marker, linestyle=line, markersize=5)
     for color, marker, line in zip(
         [DIRECTION, WORKING, HANDLE, CENTRAL, ORANGE, INK, SKY],
@@ -57,7 +58,7 @@ RC: Any = {
     "font.size": 11.5,
     "axes.titlesize": 12.5,
     "axes.edgecolor": "#888888",
-    "axes.prop_cycle": mpl.cycler(color=[series["color"] for series in SERIES]),
+    "axes.prop_cycle": cycler(color=[series["color"] for series in SERIES]),
     "lines.linewidth": 2,
     "lines.solid_capstyle": "round",
     "legend.fontsize": 10.5,

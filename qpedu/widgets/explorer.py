@@ -27,7 +27,7 @@ class Canvas(anywidget.AnyWidget):
 
 
 class Explorer(widgets.VBox):
-    """`controls` holds the ipywidgets by knob name, `buttons` the actions, and `scene` the state."""
+    """`controls` holds the ipywidgets by knob name, `buttons` the actions, `scene` the state."""
 
     def __init__(self, scene: Scene) -> None:
         self.scene, self.camera = scene, Camera(scene)
@@ -98,7 +98,7 @@ class Explorer(widgets.VBox):
                 if message.get("drag") in self.scene.knobs:
                     self.drag(message["drag"], self.camera.locate(message["to"]))
                     reply = {}
-                elif (index := message.get("want")) in range(self.canvas.frame["count"]):
+                elif (index := message.get("want", -1)) in range(self.canvas.frame["count"]):
                     packed = self._frames.get(index) or self._pack(
                         self.camera.frames([index])[0], index
                     )
