@@ -1,5 +1,7 @@
 """A strictly convex QP whose equality constraints come and go, re-solved in O(n²) each time."""
 
+import math
+
 import numpy as np
 import scipy.linalg as la
 
@@ -18,19 +20,24 @@ class EqualityQP:
     def __init__(self, H: np.ndarray, c: Vector) -> None:
         self.J = np.asfortranarray(la.lapack.dtrtri(la.cholesky(H, check_finite=False))[0])
         self.R = np.zeros_like(self.J)
-        self.c, self.b, self.members = c, np.zeros(0), np.zeros(0, dtype=np.int32)
+        self.c, self.b, self.members = c, np.zeros(len(c)), np.zeros(0, dtype=int)
+        self._aim()
 
     def add(self, member: int, normal: Vector, limit: float) -> bool:
         """Add the constraint normal'x = limit, unless its normal depends on the members'."""
-        t, w = len(self.members), normal @ self.J
-        u, free = w[t:].copy(), self.J[:, t:]
-        if (squared := u @ u) <= DEPENDENT**2 * (w @ w):
+        t, w = len(self.members), normal.dot(self.J)
+        u, free = w[t:], self.J[:, t:]
+        if (squared := float(u.dot(u))) <= DEPENDENT**2 * w.dot(w):
             return False
-        w[t], w[t + 1 :] = -np.copysign(squared**0.5, u[0]), 0.0
-        u[0] -= w[t]  # the reflection in u leaves one free column that meets the new normal
-        la.blas.dger(-2 / (u @ u), free @ u, u, a=free, overwrite_a=True)
-        self.R[:, t], self.b = w, np.concatenate([self.b, [limit]])
-        self.members = np.concatenate([self.members, [member]], dtype=np.int32)
+        # A reflection in u leaves just one free column that meets the new normal.
+        diagonal = -math.copysign(math.sqrt(squared), u[0])
+        u[0] -= diagonal
+        scale = 1 / (diagonal * u[0])  # −2/u'u
+        la.blas.dger(scale, free.dot(u), u, a=free, overwrite_a=True)
+        self.target[t:] += scale * u.dot(self.target[t:]) * u
+        self.R[:t, t], self.R[t, t], self.b[t] = w[:t], diagonal, limit
+        self.v[t] = (limit - w[:t].dot(self.v[:t])) / diagonal  # the new row of R'v = b
+        self.members = np.concatenate([self.members, [member]])
         return True
 
     def drop(self, member: int) -> None:
@@ -39,18 +46,23 @@ class EqualityQP:
         self.J, self.R[:, : t - 1] = la.qr_delete(
             self.J, self.R[:, :t], kept.argmin(), which="col", overwrite_qr=True, check_finite=False
         )
-        self.members, self.b = self.members[kept], self.b[kept]
+        self.members, self.b[: t - 1] = self.members[kept], self.b[:t][kept]
+        self._aim()
 
     def solve(self) -> tuple[Vector, Vector]:
         """The minimizer x, and one multiplier a member: c + Hx = A'λ."""
-        t, v = len(self.members), -(self.c @ self.J)  # the minimizer with no constraints
-        fixed = self._backsolve(self.b, transposed=True)
-        push, v[:t] = fixed - v[:t], fixed
-        return self.J @ v, self._backsolve(push)
+        t = len(self.members)
+        self.v[t:] = self.target[t:]
+        return self.J.dot(self.v), self._backsolve(self.v[:t] - self.target[:t])
 
     def combination(self, normal: Vector) -> Vector:
         """The weights r with normal = A'r, for a normal in the span of the members'."""
         return self._backsolve(normal @ self.J[:, : len(self.members)])
+
+    def _aim(self) -> None:
+        """Find the spheres' centre, `target`, and the coordinates of v that the members fix."""
+        self.target, self.v, t = -self.c.dot(self.J), np.zeros(len(self.c)), len(self.members)
+        self.v[:t] = self._backsolve(self.b[:t], transposed=True)
 
     def _backsolve(self, rhs: Vector, transposed: bool = False) -> Vector:
         # LAPACK reads the triangle in place, where solve_triangular would first copy it.

@@ -33,7 +33,7 @@ def add_drop(
     if mu is not None:
         require_between(0, np.inf, mu=mu)
     W = Search(qp, x0, safeguards, mu)  # step 1
-    yield W.step("start", factorizations=1, guess=x0)
+    yield W.step("start", factorizations=1, warm=x0 is not None)
     while True:
         s, t = W.most_violated(), W.most_negative()  # step 2
         if s is None and t is None:  # step 3
@@ -60,11 +60,14 @@ class Search(EqualityQP):
     def __init__(self, qp: QP, x0: Vector | None, safeguards: bool, mu: float | None) -> None:
         super().__init__(dense(qp.H), qp.c)
         self.qp, self.limits, self.safeguards = qp, qp.constraints, safeguards
-        self.normals, self.mu = dense(self.limits.A), mu
+        self.normals, self.mu = dense(self.limits.A), mu or 0.0
         self.relaxed = list[int]()  # in the working set beyond its n members, each with a slack
         self.seen, self.solves, self.anchor = set[int](), 0, np.zeros(len(self.limits))
-        self.equalities = np.flatnonzero(self.limits.equality)
-        self.permanent = sum(self.join(i) for i in self.equalities)
+        # Equalities join first and stay, so no slack or multiplier of theirs is ever at fault.
+        equality = self.limits.equality
+        self.unit = np.where(equality, np.inf, self.limits.size)
+        self.weight = np.where(equality, 0.0, self.limits.size)
+        self.permanent = sum(self.join(i) for i in np.flatnonzero(equality).tolist())
         for i in () if x0 is None else self.limits.active(x0):
             self.join(i)
         self.backsolve()
@@ -73,14 +76,14 @@ class Search(EqualityQP):
         """Solve (7), and notice whether this working set has been tried before."""
         self.x, weights = self.solve()
         self.slack, self.multipliers = self.limits.slack(self.x), np.zeros(len(self.normals))
-        self.working, self.variables = self.members, self.slack[:0].copy()
+        self.working, self.variables = self.members, np.zeros(0)
         if self.relaxed:  # (9): the n members fix x, and x fixes the slack variables
             self.working = np.append(self.members, self.relaxed)
             self.variables = -self.slack[self.relaxed]
             self.multipliers[self.relaxed] = self.mu * self.variables
             weights -= self.combination(self.limits.pull(self.multipliers))
         self.multipliers[self.members] = weights
-        self.slack[self.working] = self.slack[self.equalities] = 0.0
+        self.slack[self.working] = 0.0
         key = hash(np.sort(self.working).tobytes())
         self.recurred, self.solves = key in self.seen, self.solves + 1
         self.seen.add(key)
@@ -89,8 +92,8 @@ class Search(EqualityQP):
 
     def most_violated(self) -> int | None:
         """The least sᵢ, if it is negative. Of those that tie, the one with the greatest g'aᵢ."""
-        noise = (1e-9 + 1e-14 * np.sqrt(self.x @ self.x)) * self.limits.size
-        among = (self.slack < -noise).nonzero()[0]
+        noise = 1e-9 + 1e-14 * float(self.x.dot(self.x)) ** 0.5
+        among = (self.slack < -noise * self.unit).nonzero()[0]
         if len(among) > 1 and self.guard != LEAST_INDEX:
             slack = self.slack[among]
             among = among[slack <= slack[slack.argmin()] * (1 - 1e-12)]
@@ -100,9 +103,8 @@ class Search(EqualityQP):
 
     def most_negative(self) -> int | None:
         """The inequality with the least multiplier, if that is negative."""
-        force = self.multipliers * self.limits.size
-        force[self.equalities] = np.abs(force[self.equalities])
-        self.negative = among = (force < -1e-12 * np.sqrt(force @ force)).nonzero()[0]
+        force = self.multipliers * self.weight
+        self.negative = among = (force < -1e-12 * float(force.dot(force)) ** 0.5).nonzero()[0]
         return int(among[self.multipliers[among].argmin()]) if len(among) else None
 
     def one_change(self, s: int | None, t: int | None) -> tuple[int | None, int | None]:
@@ -121,8 +123,8 @@ class Search(EqualityQP):
         self.anchor = np.maximum(self.anchor + reach.min() * (lam - self.anchor), 0.0)
         return None, int(negative[reach.argmin()])
 
-    def inequalities(self) -> Vector:
-        return self.working[self.permanent :]
+    def inequalities(self) -> list[int]:
+        return self.working[self.permanent :].tolist()
 
     def join(self, i: int) -> bool:
         """Update the factors with constraint i, unless that would make the KKT matrix singular."""
@@ -183,8 +185,8 @@ class Search(EqualityQP):
         dropped = displaced if t is None else t
         move = "drop" if s is None else "add" if dropped is None else "add and drop"
         return self.step(
-            "add with slack" if s in self.relaxed else move, direction=self.x - x, alpha=1.0, added=s,
-            dropped=dropped, displaced=displaced, reasons=why, guard=guard,
+            "add with slack" if s in self.relaxed else move, direction=self.x - x, alpha=1.0,
+            added=s, dropped=dropped, displaced=displaced, reasons=why, guard=guard,
         )  # fmt: skip
 
     def step(self, move: str, **fields: Any) -> Step:
@@ -214,7 +216,7 @@ class Add(Choice):
 class AddDropStep(Step):
     slack_variables: Vector  # the paper's xₛ
     recurred: bool  # whether the new working set has been tried before
-    guess: Vector | None = None  # the caller's x0
+    warm: bool = False  # whether the caller gave an x0
     reasons: tuple[float, float] = 0.0, 0.0  # the slack of what joined; λ of what left
     displaced: int | None = None  # dropped by the safeguard, to make room
     violated: int | None = None  # the constraint that no working set can satisfy
@@ -222,13 +224,12 @@ class AddDropStep(Step):
 
     @property
     def explanation(self) -> str:
-        label, members = self.problem.label, listing(self.working_set or ())
+        label = self.problem.label
+        members = listing(map(label, () if self.working is None else sorted(self.working)), 4)
         if self.move == "start":
-            where = f"with the working set {{{members.replace(' and', ',')}}}"
-            words = f"Start at {point(self.x)}, the minimizer {where if members else 'of f alone'}."
-            return words + " Of x0, only its active constraints are used." * (
-                self.guess is not None
-            )
+            where = f"with {members} held" if members else "with no constraint held"
+            hint = " The given point counts only for what is active there." * self.warm
+            return f"Start at {point(self.x)}, the minimizer of f {where}.{hint}"
         if self.violated is not None:
             why = "and every move toward it would violate the working set: no point is feasible"
             return f"{sentence(label(self.violated))} is violated, {why}."

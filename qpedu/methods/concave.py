@@ -91,7 +91,7 @@ class Walk(WorkingSet):
             self.add(int(i), self.normals[i])
 
     def real(self) -> Vector:
-        """The members that are constraints. Those numbered below 0 pin down a line of the region."""
+        """The members that are constraints. Those numbered below 0 are pins."""
         return np.array([i for i in self.members if i >= 0], dtype=np.int32)
 
     def inequalities(self) -> list[int]:
@@ -152,7 +152,7 @@ class Walk(WorkingSet):
         x = np.clip(x, self.problem.linear.lb, self.problem.linear.ub)  # f may end at a bound
         ceiling = self.f + 1e-6 * (abs(self.f) + np.abs(self.g) @ (1 + np.abs(self.x)))
         self.x, self.f, self.g = x, self.problem.f(x), self.problem.gradient(x)
-        return self.f > ceiling
+        return bool(self.f > ceiling + self.flat * (x @ x))
 
     def step(self, move: str, **fields: Any) -> Step:
         return ConcaveStep(
@@ -170,7 +170,7 @@ class ConcaveStep(Step):
     def explanation(self) -> str:
         label = self.problem.label
         if self.move == "start" and self.problem.linear.constraints.feasible(self.x):
-            return f"Start from the feasible point {point(self.x)}, with an empty working set."
+            return f"Start from the feasible point {point(self.x)}, holding no inequality."
         if self.move == "start":
             return f"{point(self.x)} is outside the region: add-drop finds the nearest point in it."
         if self.move == "pin":
@@ -179,7 +179,7 @@ class ConcaveStep(Step):
             name, value = sentence(label(self.dropped)), number(self.leaving[self.dropped])
             aim = f"{name} has multiplier {value} at the vertex: drop it and follow the edge."
         elif self.theta is None:
-            aim = "The projected gradient is zero, so f rises in no direction: move in the null space."
+            aim = "The projected gradient is zero, so no way is uphill: move in the null space."
         else:
             aim = "Follow −g, projected onto the working set."
         if self.ray is not None:

@@ -43,35 +43,31 @@ def _random_rows(rng: np.random.Generator, n: int, m: int) -> tuple[np.ndarray, 
     return A, A.sum(axis=1) - rng.uniform(0, 99, m)
 
 
-def needs_the_slack() -> QP:
-    """Algorithm 2.1 wants three constraints in the plane at once, and its slack variable copes."""
-    return _planar("Needs the slack", [1, 1], [0, 0], [[-2, -1, 2], [3, -2, 0], [-1, 0, 1]])
-
-
-def add_drop_cycle() -> QP:
-    """As printed, Algorithm 2.1 goes round the same working sets for ever."""
-    rows = [[2, 3, 2], [3, -3, -1], [-1, -3, -5], [3, -1, 1]]
-    return _planar("Add-drop cycle", [1, 2], [8, -8], rows)
-
-
-def stops_outside() -> QP:
-    """As printed, Algorithm 2.1 pays the penalty on its slack and stops at an infeasible point."""
-    return _planar("Stops outside", [1, 1], [200, 200], [[3, 0, 0], [0, 3, 0], [1, 1, 1]])
-
-
-def parallel_normals() -> QP:
-    """As printed, Algorithm 2.1 holds two parallel constraints, and its KKT matrix is singular."""
-    return _planar("Parallel normals", [1, 1], [0, 0], [[3, 0, 5], [1, 0, 3]])
-
-
-def falling_multiplier() -> QP:
-    """From (0, 0), Hashim's method takes a step with σ = −1, and the classical rule goes uphill."""
-    return _planar("Falling multiplier", [-1, -1], [0, -1], [[0, 1, 0], [-1, -1, -1], [1, 0, -1]])
-
-
 def _planar(name: str, diagonal: list[int], c: list[int], rows: list[list[int]]) -> QP:
     """Each row (a, b, r) is the constraint ax + by ≥ r."""
     table = np.array(rows)
-    return QP(
-        np.diag(diagonal), c, A_ge=table[:, :2], b_ge=table[:, 2], names=["x", "y"], name=name
-    )
+    return QP(np.diag(diagonal), c, A_ge=table[:, :2], b_ge=table[:, 2], names="x y", name=name)
+
+
+# x² + y². On its way to (7/2, 7/2), Algorithm 2.1 adds and drops in a single step.
+wedge = _planar("wedge", [2, 2], [0, 0], [[2, 1, 8], [1, 1, 7], [3, -2, 2]])
+
+# Algorithm 2.1 wants three constraints in the plane at once, and its slack variable copes.
+needs_the_slack = _planar("needs the slack", [1, 1], [0, 0], [[-2, -1, 2], [3, -2, 0], [-1, 0, 1]])
+
+# As printed, it goes round eight working sets for ever; it pays the penalty on its slack and stops
+# outside the region; and it holds two parallel constraints, so that its KKT matrix is singular.
+cycles = _planar("cycles", [1, 2], [8, -8], [[2, 3, 2], [3, -3, -1], [-1, -3, -5], [3, -1, 1]])
+stops_outside = _planar("stops outside", [1, 1], [200, 200], [[3, 0, 0], [0, 3, 0], [1, 1, 1]])
+parallel_normals = _planar("parallel normals", [1, 1], [0, 0], [[3, 0, 5], [1, 0, 3]])
+
+# −(x − 2)² − (y − 1)². Four of the six corners are local minimizers.
+hexagon = QP(
+    -2 * np.eye(2), [4, 2], constant=-5,
+    A=[[0, 1], [1, -1], [3, 1], [0, 1], [-2, 3], [1, 0]],
+    row_lb=[0, None, None, None, None, 0], row_ub=[None, 4, 20, 5, 9, None],
+    names="x y", name="hexagon",
+)  # fmt: skip
+
+# From (0, 0), Hashim's method takes a step with σ = −1, and the classical rule goes uphill.
+triangle = _planar("triangle", [-1, -1], [0, -1], [[0, 1, 0], [-1, -1, -1], [1, 0, -1]])
