@@ -97,7 +97,7 @@ class Search(Partition):
         rgfl = max(0.2 * self.eta_M * self.rgnor0, 1e-3)
         tiny = 1e-4 * max(0.01 * rgfl, self.eta_opt) * max(1.0, float(norm(self.pi)))
         small = self.rgnorm <= rgfl and (self.small_change or self.rgnorm <= tiny)
-        return bool(small or self.rgnorm <= self.eta_opt or self.idle > 1)  # the last is ZSFL
+        return bool(small or self.idle > 1)  # the last is ZSFL
 
     def truncated_newton(self, mitcg: int | None) -> Vector:
         """DV2: solve (2a), Z'HZ·d_E = −g_R, only as well as the forcing term η asks."""

@@ -17,8 +17,8 @@ from qpedu.solve import solve
 from qpedu.table import Table
 from qpedu.trace import Result
 from qpedu.views import style
-from qpedu.views.scene import Panel, Scene, Slider
-from qpedu.views.stepper import StepScene
+from qpedu.views.scene import Panel
+from qpedu.views.stepper import RunScene, StepScene
 
 ROLES = {BASIC: "basic", FREE: "free", FIXED: "fixed"}
 COLORS = {BASIC: "#dddddd", FREE: "#12395c", FIXED: style.WORKING}  # light, dark and in between
@@ -63,38 +63,38 @@ def roles_table(step: ReducedGradientStep) -> Table:
     return Table(["variable", "role", "value", "reduced gradient"], rows, caption)
 
 
-class SpringScene(Scene):
+class SpringScene(RunScene):
     """A run on the spring problem: every variable's role over time, and the motion at one step."""
 
-    caption = "Each variable's role at each step, beside the position, velocity and force at one."
     size = (10.2, 3.9)
 
     def __init__(self, result: Result) -> None:
         self.steps = _steps(result)
-        super().__init__(step=Slider("step", range(len(self.steps)), len(self.steps) - 1, True))
+        super().__init__(result)
+        self.caption = "Each variable's role over the run, beside the position, velocity and force."
         form = self.steps[0].form
         self.roles = np.full((len(self.steps), result.problem.n), FIXED, dtype=np.int8)
         self.roles[:, form.columns] = [step.roles[: len(form.columns)] for step in self.steps]
 
     def backdrop(self, figure: style.Picture) -> None:
-        spacing: dict[str, Any] = dict(left=0.075, right=0.99, bottom=0.2, top=0.92, hspace=0.12)
-        self.axes = figure.subplots(3, 2, sharex="col", gridspec_kw=spacing)
-        _frame_motion(self.axes[:, 1], np.array([step.x for step in self.steps]))
+        spacing: dict[str, Any] = dict(left=0.075, right=0.98, bottom=0.2, top=0.92, hspace=0.12)
+        self.grid = figure.subplots(3, 2, sharex="col", gridspec_kw=spacing)
+        _frame_motion(self.grid[:, 1], np.array([step.x for step in self.steps]))
         look: dict[str, Any] = dict(cmap=ListedColormap([*COLORS.values()]), vmin=0, vmax=2)
         blocks = np.split(self.roles.T, 3)
-        for ax, block, letter in zip(self.axes[:, 0], blocks, "xyu", strict=True):
+        for ax, block, letter in zip(self.grid[:, 0], blocks, "xyu", strict=True):
             ax.imshow(block, aspect="auto", origin="lower", interpolation="nearest", **look)
             ax.set_ylabel(f"i of {letter}ᵢ")
-        self.axes[0, 0].set_title("The role of each variable")
-        self.axes[0, 1].set_title("The motion at this step")
-        self.axes[2, 0].set_xlabel("step")
-        self.axes[2, 0].xaxis.set_major_locator(MaxNLocator(integer=True))
+        self.grid[0, 0].set_title("The role of each variable")
+        self.grid[0, 1].set_title("The motion at this step")
+        self.grid[2, 0].set_xlabel("step")
+        self.grid[2, 0].xaxis.set_major_locator(MaxNLocator(integer=True))
         style.key(figure, KEY)
 
     def draw(self) -> Panel:
-        k = self["step"]
+        k = range(len(self.steps))[self["step"]]
         step, roles = self.steps[k], self.roles[k].reshape(3, -1)
-        for (chart, ax), values, role in zip(self.axes, step.x.reshape(3, -1), roles, strict=True):
+        for (chart, ax), values, role in zip(self.grid, step.x.reshape(3, -1), roles, strict=True):
             chart.axvline(k, color=style.GOLD, linewidth=2.5)
             _draw_motion(ax, values, role == FIXED)
         numbers = {"f": text.decimal(step.objective, 8)} | step.details
