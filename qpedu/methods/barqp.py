@@ -14,7 +14,7 @@ from qpedu.errors import require_between, unknown
 from qpedu.forms import StandardForm
 from qpedu.methods.primal_dual import Finish, InteriorStep, Point, largest_step
 from qpedu.methods.subproblem import Subproblem
-from qpedu.optimality import kkt_error
+from qpedu.optimality import kkt_error, second_order
 from qpedu.problem import QP
 from qpedu.text import decimal, point
 from qpedu.trace import Steps
@@ -25,16 +25,19 @@ FINAL_MU = 1e-8  # the thesis's final μ̂, but measured against the present f, 
 
 def barqp(
     qp: QP, x0: Vector | None = None, *, mu0: float = 1.0, nu: float | None = None,
-    beta: float = 0.2, gamma: float = 0.5, omega: float = 1e-10, delta: float = 1e-10,
+    beta: float = 0.2, gamma: float = 0.5, omega: float = 1e-10, delta: float = 0.0,
     extrapolate: str = "tangent", scale: bool = True, safeguards: bool = True,
     choose: Chooser = by_the_rule,
 ) -> Steps:  # fmt: skip
-    """The options are those of §8.5 to §8.8. Without `safeguards`, K's inertia is ignored."""
+    """The options are those of §8.5 to §8.8. Without `safeguards`, μ is never raised.
+
+    `delta` adds to the trace of regularization that every factorization has, and refines away.
+    """
     check_options(mu0, nu, beta, gamma, omega, delta, extrapolate)
     B, finish = Subproblem(StandardForm(qp, scale), nu, omega, delta, safeguards), Finish(50)
     w, mu = B.first_point(x0, mu0)
-    raised = B.factor_at(w, mu)
-    mu *= raised  # §4.11: begin with a μ at which K has the right inertia
+    raised = next((4.0**k for k in range(20) if B.sound(w, 4.0**k * mu)), 1.0)  # §4.11
+    mu *= raised
     moved = x0 is not None and not np.array_equal(w.x, B.form.lift(x0))
     yield BarqpStep(move="start", raised=raised, moved=moved, **B.report(w, mu))
     spent, centre = 0, None
@@ -52,20 +55,17 @@ def barqp(
         alpha = B.line_search(w, d, mu, aim, raised > 1)  # §4.10
         move = "curvature" if bend else "tangent" if aim < mu else "newton"
         w, mu = w.moved(d, alpha, min(alpha, 1)), mu + min(alpha, 1) * (aim - mu)
+        if safeguards and raised == 1 and alpha < 0.3 and (needed := B.gain(w, d)) > 10 * mu:
+            B.nu *= mu / needed  # a short step, yet far to go: μ is too small for where x is
+            move, mu, spent = "back off", needed, 0
         step = BarqpStep(move=move, alpha=alpha, raised=raised, **B.report(w, mu, d))
         yield step
-        if finished(step, finish) and not bend:
+        if finished(step, finish, B) and not bend:
             return
-
-        if next_mu < aim:  # §8.6 and §8.7, which need no factorization
+        if next_mu < aim and move != "back off":  # §8.6 and §8.7: no factorization
             d, centre = extrapolation(extrapolate, B, w, mu, next_mu, centre), (w, mu)
-            alpha = min(1.0, 0.9 * largest_step(w.s, d.s))
-            if np.hypot(*B.errors(w.moved(d, alpha, alpha), next_mu)) >= np.hypot(
-                *B.errors(w, next_mu)
-            ):
-                alpha = 0.0  # "nothing is lost"
-            w, mu = w.moved(d, alpha, alpha), next_mu
-            move = f"{extrapolate} extrapolation" if alpha else "reduce"
+            alpha = trial_step(B, w, d, next_mu)
+            w, mu, move = w.moved(d, alpha, alpha), next_mu, extrapolate if alpha else "reduce"
             yield BarqpStep(move=move, alpha=alpha, **B.report(w, mu, d))
 
 
@@ -82,27 +82,36 @@ def extrapolation(
     kind: str, B: Subproblem, w: Point, mu: float, aim: float, centre: tuple[Point, float] | None
 ) -> Point:
     """A guess at the way from x(μ) to x(aim). `centre` is where the subproblem before ended."""
-    if kind == "conventional" and centre:  # (8.7.4), which is (8.7.5) if β is constant
-        share = (aim - mu) / (mu - centre[1])
+    if kind == "conventional" and centre and centre[1] > mu:
+        share = (aim - mu) / (mu - centre[1])  # (8.7.4), which is β in (8.7.5)
         return Point(*(share * (now - then) for now, then in zip(w, centre[0], strict=True)))
     close = (kind == "simple") & (mu / w.s > 100 * w.s)  # §8.6: the multiplier dwarfs the slack
     p = B.form.spread(close * (aim / mu - 1) * w.s)
     return Point(p, B.form.rates(p), 0 * w.y, 0 * w.z)
 
 
-def finished(step: "BarqpStep", finish: Finish) -> bool:
+def trial_step(B: Subproblem, w: Point, d: Point, mu: float) -> float:
+    """How far to follow an extrapolation: not at all, unless it lowers ‖(g_L, r)‖ for the new μ."""
+    alpha = min(1.0, 0.9 * largest_step(w.s, d.s))
+    after, before = (np.hypot(*B.errors(end, mu)) for end in (w.moved(d, alpha, alpha), w))
+    return alpha if after < before else 0.0
+
+
+def finished(step: "BarqpStep", finish: Finish, B: Subproblem) -> bool:
     """Whether μ is small enough (§8.8), and the KKT conditions hold."""
     assert step.multipliers is not None
-    if step.gap <= FINAL_MU * (1 + abs(step.objective)):
-        if kkt_error(step.problem, step.x, step.multipliers) <= 1:
-            return True
-    return finish.reached(step, step.gap, step.residual)
+    gap, last = step.gap / (1 + abs(step.objective)), (B.form.original, step.x, step.multipliers)
+    accurate = gap <= FINAL_MU and kkt_error(*last) <= 1
+    if not (accurate or finish.reached(step, step.gap, step.residual)):
+        return False
+    # While a weakly active bound is still some way off, a minimizer looks like a saddle.
+    return not B.wary or gap < 1e-20 or second_order(*last).direction is None
 
 
 def check_options(
     mu0: float, nu: float | None, beta: float, gamma: float, omega: float, delta: float, kind: str
 ) -> None:
-    """Refuse an option that is out of range. ν and δ may be zero, which switches them off."""
+    """Refuse an option that is out of range. ν and δ may also be zero."""
     require_between(0, 1, beta=beta, gamma=gamma)
     require_between(0, np.inf, mu0=mu0, omega=omega, nu=nu or 1.0, delta=delta or 1.0)
     if kind not in EXTRAPOLATIONS:
@@ -126,10 +135,13 @@ class BarqpStep(InteriorStep):
             return start + (f"{raised}." if self.raised > 1 else "Ax = b need not hold yet.")
         if self.move == "reduce":
             return f"This subproblem is done, so go on to {mu}. x stays where it is."
-        if self.move == "simple extrapolation":
+        if self.move == "simple":
             return f"Go on to {mu}, and shrink the smallest slacks by the same factor."
-        if self.move == "conventional extrapolation":
+        if self.move == "conventional":
             return f"Go on to {mu}, along the line through the ends of the last two subproblems."
+        if self.move == "back off":
+            why = f"The step was only {alpha}, though f had far to go"
+            return f"{why}: x is scraping along the bounds. So go back up to {mu}."
         if self.raised > 1:
             how = "along which B curves down" if self.move == "curvature" else "downhill"
             return f"{raised}. Its factors give a direction {how} at {mu}: step {alpha}."

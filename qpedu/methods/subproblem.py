@@ -28,14 +28,16 @@ class Subproblem(Newton):
         super().__init__(form)
         self.kkt = KKTSystem(form.H, form.A, delta)  # (8.5.1)
         self.omega, self.safeguards = omega, safeguards
+        self.wary = safeguards and not convex(form.original)  # whether to watch the inertia
         self.unit = form.weight  # what the user's μ = 1 is in the scaled problem
         b_bar = form.b - form.A @ np.clip(0.0, form.lb, form.ub)
-        self.reach = 1 / nu if nu else 10 * max(1.0, largest(b_bar))
+        limits = form.value[np.abs(form.value) < 1e8]  # larger ones stand for no limit
+        self.reach = 1 / nu if nu else max(10.0, 10 * largest(b_bar), largest(limits))
         lone = np.isinf(form.ub - form.lb)[form.index]  # between two bounds the ν terms cancel
         self.nu = lone * (1 / self.reach if nu is None else nu)
         # Adding this much to its diagonal is sure to make H semidefinite (Gershgorin).
         diagonal = form.H.diagonal()
-        self._enough = 1.1 * np.maximum(abs(form.H).sum(axis=1) - abs(diagonal) - diagonal, 0)
+        self._enough = 1.1 * (abs(form.H).sum(axis=1) - abs(diagonal) - diagonal).max(initial=0.0)
         self._excess, self._probe = 1.0, np.random.default_rng(0).normal(size=form.n)
 
     def first_point(self, x0: Vector | None, mu0: float) -> tuple[Point, float]:
@@ -64,15 +66,19 @@ class Subproblem(Newton):
         """Solve (4.7.4) for the g_L of this μ, with whichever K was last factorized."""
         return self.direction(v=-self.force(w, mu))
 
-    def factor_at(self, w: Point, mu: float) -> float:
-        """Factorize K (4.9.5), with its μ raised until the inertia is (n, m, 0): §4.11.
-
-        Returns the factor by which μ was raised. No variable gets more than it could ever need.
-        """
-        form, right = self.form, (self.form.n, self.form.m, 0)
+    def sound(self, w: Point, mu: float) -> bool:
+        """Factorize K (4.9.5), and say whether it has the inertia (n, m, 0) of a minimizer."""
         self.factor(w, D=mu / w.s**2)
-        if not self.safeguards or convex(form.original) or self.kkt.inertia() == right:
+        return not self.wary or self.kkt.inertia() == (self.form.n, self.form.m, 0)
+
+    def factor_at(self, w: Point, mu: float) -> float:
+        """Factorize K, with its μ raised until the inertia is right (§4.11). Returns the factor.
+
+        A diagonal entry is raised no further than could be of use, which spares the active bounds.
+        """
+        if self.sound(w, mu):
             return 1.0
+        form, right = self.form, (self.form.n, self.form.m, 0)
         D = form.diagonal(mu / w.s**2)
         felt = np.maximum(D, mu / (self.reach + np.abs(w.x)) ** 2)  # a free variable has no D
         self._excess = max(self._excess / 3, 0.25)  # what served last time is a good guess
@@ -94,7 +100,7 @@ class Subproblem(Newton):
             p = self.kkt.solve(self._added * p, np.zeros(form.m))[0]
             p /= largest(p) or 1.0
             curvature = p @ (form.H @ p) + mu * norm(form.rates(p) / w.s) ** 2
-            if curvature < -1e-9 * (self._enough @ p**2):
+            if curvature < -1e-9 * self._enough * (p @ p):
                 return Point(p, form.rates(p), 0 * w.y, 0 * w.z)
         return None
 
@@ -106,6 +112,10 @@ class Subproblem(Newton):
     def slope(self, w: Point, d: Point, mu: float) -> float:
         """p'g_L, with the new y. Once Ax = b, this is the slope of B along p."""
         return float(self.residuals(w._replace(y=w.y + d.y, z=self.force(w, mu)))[0] @ d.x)
+
+    def gain(self, w: Point, d: Point) -> float:
+        """What f stands to change along d, for each bound. Near the central path it is about μ."""
+        return abs(float((self.form.c + self.form.H @ w.x) @ d.x)) / len(w.s) if len(w.s) else 0.0
 
     def line_search(self, w: Point, d: Point, mu: float, aim: float, raised: bool) -> float:
         """Halve α until M = ω‖g_L‖ + ‖r‖ falls enough (§4.10). μ moves toward `aim` with x.
