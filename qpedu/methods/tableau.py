@@ -142,7 +142,7 @@ class Tableau:
         rows += [[E.name(letter, i), *entries[letter][i]] for letter, i in basic]
         kind = "Complementary" if self.q is None else "Non-complementary"
         marked = [(len(x) + basic.index(pivot[0]), 2 + nonbasic.index(pivot[1]))] if pivot else []
-        caption = f"{kind} tableau" + ", next pivot marked" * bool(pivot)
+        caption = f"{kind} tableau." + " A mark shows the next pivot." * bool(pivot)
         return Table(["basic", "value", *(E.name(*v) for v in nonbasic)], rows, caption, marked)
 
     @cached_property

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from functools import cache
 from itertools import cycle
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgb
 
 from qpedu import text
 from qpedu.methods.concave import concave
@@ -69,11 +70,12 @@ class BasinScene(Scene):
         colors = cycle([style.GOLD, style.SKY, style.CENTRAL, style.HANDLE, style.ORANGE])
         middle = geometry.region(self.qp, self.window).mean(axis=0)
         for k, vertex in enumerate(sorted(self.pieces, key=self.qp.f)):
-            look: dict[str, Any] = dict(facecolors=next(colors), alpha=0.4, antialiased=False)
-            self.ax.add_collection(PolyCollection(self.pieces[vertex], linewidths=0, **look))
+            tint = 0.6 + 0.4 * np.array(to_rgb(next(colors)))  # opaque, so that no seams show
+            self.ax.add_collection(PolyCollection(self.pieces[vertex], color=tuple(tint), lw=0.5))
             self.plane.mark(vertex, "local" if k else "minimum")
             value = f"f = {text.number(self.qp.objective(vertex))}"
-            self.plane.note(vertex, value, toward=(0, 1.4 * np.sign((vertex - middle)[1])))
+            away = (vertex - middle) / np.linalg.norm(vertex - middle)
+            self.plane.note(vertex, value, toward=1.3 * away)
         self.ax.add_collection(LineCollection(self.borders, colors=style.WALL, linewidths=1))
         style.key(figure, {"path": "path", "lowest end": "minimum", "other ends": "local"})
 
