@@ -1,0 +1,184 @@
+"""Methods side by side: on one problem, on families of problems, and on the netlib record."""
+
+import csv
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qpedu import text
+from qpedu.methods import METHODS
+from qpedu.problem import QP
+from qpedu.problems.families import planted
+from qpedu.solve import applicable, solve
+from qpedu.table import Table
+from qpedu.trace import Result, Step
+from qpedu.views import style
+from qpedu.views.geometry import Window
+from qpedu.views.plane import Plane
+from qpedu.views.scene import Handle, Panel, Scene, Slider
+
+RUNNERS = "active-set", "add-drop", "barqp", "mehrotra"
+CLOCK, FLOOR = 25, 1e-12  # the steps that a race shows, and the distance that it counts as none
+
+
+def standings(qp: QP, x0: Any = None) -> Table:
+    """Every method that takes the problem: its counts, and where it ends."""
+    rows = [
+        [r.method, r.iterations, r.factorizations, r.status, round(r.objective, 4)]
+        for r in (solve(qp, method, x0) for method in applicable(qp))
+    ]
+    return Table(["method", "steps", "factorizations", "status", "objective"], rows)
+
+
+class RaceScene(Scene):
+    """Up to seven methods from one start, on a problem in two variables."""
+
+    caption = "The paths of several methods, and their distances from the solution at each step."
+    size = (10.2, 3.9)
+
+    def __init__(
+        self, qp: QP, x0: Any, methods: Sequence[str] = RUNNERS, window: Window | None = None
+    ) -> None:
+        super().__init__(step=Slider("step", range(CLOCK + 1), CLOCK, play=True), start=Handle(x0))
+        self.qp, self.window, self.looks = qp, window, _looks(methods)
+        self.changed("start")
+
+    def changed(self, name: str) -> None:
+        if name == "start":
+            self.results = [solve(self.qp, method, self["start"]) for method in self.looks]
+
+    def backdrop(self, figure: style.Picture) -> None:
+        self.ax = figure.add_axes((0.04, 0.12, 0.38, 0.86))
+        self.plane = Plane(self.ax, self.qp, self.window).draw(labels=False)
+        self.chart = figure.add_axes((0.51, 0.14, 0.48, 0.83), yscale="log")
+        self.chart.set(xlim=(-0.5, CLOCK + 0.5), ylim=(FLOOR / 4, 30), xlabel="step")
+        self.chart.set_ylabel("distance from the solution")
+        style.key(self.chart, self.looks, loc="upper right", ncols=1)
+
+    def draw(self) -> Panel:
+        k, solved = self["step"], [r for r in self.results if r.solved]
+        if not solved:
+            return [self.results[0].message]
+        for result, look in zip(self.results, self.looks.values(), strict=True):
+            path = result.path[: k + 1]
+            self.plane.line(path, **look)
+            distance = np.linalg.norm(path - solved[0].x, axis=1)
+            self.chart.plot(np.maximum(distance, FLOOR), **look)
+        self.plane.mark(solved[0].x, "minimum")
+        rows = [
+            ["steps", *(min(k, r.iterations) for r in self.results)],
+            [
+                "factorizations",
+                *(sum(s.factorizations for s in r.steps[: k + 1]) for r in self.results),
+            ],
+        ]
+        done = text.listing(r.method for r in solved if r.iterations <= k) or "none"
+        return [f"Finished by step {k}: {done}.", Table(["", *self.looks], rows)]
+
+
+class FreedomScene(Scene):
+    """Both families on problems of one size, with a slider over the degrees of freedom."""
+
+    caption = "Steps against degrees of freedom, and the freedom at each step of one problem."
+    size = (10.2, 3.9)
+
+    def __init__(self, n: int = 60, m: int = 10, seed: int = 0) -> None:
+        frees = np.unique(np.linspace(0, n - m, 11).round().astype(int)).tolist()
+        super().__init__(free=Slider("freedom s", frees, frees[-3]))
+        self.runs = {free: _heat(n, m, free, seed) for free in frees}
+        self.looks = _looks([*self.runs[0]])
+
+    def backdrop(self, figure: style.Picture) -> None:
+        self.ax, self.chart = figure.subplots(1, 2)
+        figure.subplots_adjust(0.07, 0.23, 0.99, 0.92, wspace=0.2)
+        for name, look in self.looks.items():
+            self.ax.plot(
+                [*self.runs], [runs[name].iterations for runs in self.runs.values()], **look
+            )
+        self.ax.set(xlabel="degrees of freedom at the solution, s", ylabel="steps", ylim=(0, None))
+        self.ax.set_title("the whole family")
+        self.chart.set(xlim=(-1, self.ax.get_ylim()[1]), ylim=(-3, max(self.runs) + 3))
+        self.chart.set(
+            xlabel="step", ylabel="degrees of freedom", title="one problem, step by step"
+        )
+        style.key(figure, self.looks)
+
+    def draw(self) -> Panel:
+        free = min(self.runs, key=lambda s: abs(s - self["free"]))
+        runs = self.runs[free]
+        self.ax.axvline(free, color=style.INK, linewidth=1.2)
+        self.chart.axhline(free, color=style.INK, linewidth=1.2)
+        for name, look in self.looks.items():
+            self.chart.plot([freedom(step) for step in runs[name].steps], markevery=[-1], **look)
+        counts = "; ".join(f"{name}, {run.iterations}" for name, run in runs.items())
+        return [f"Steps with {free} degrees of freedom: {counts}."]
+
+
+def freedom(step: Step) -> int:
+    """n less the working set. An interior method has none, so count each λᵢ above its slack."""
+    problem, held = step.problem, step.working
+    if held is None:
+        active = problem.linear.constraints.equality
+        if step.multipliers is not None:
+            active = active | (step.multipliers > problem.slack(step.x))
+        held = np.flatnonzero(active)
+    return max(problem.n - len(held), 0)
+
+
+@style.styled()
+def growth(methods: Sequence[str], sizes: Sequence[int] = (12, 24, 48, 96)) -> style.Picture:
+    """Counts against n, with n/6 rows and n/2 degrees of freedom. Walkers start at a vertex."""
+    caption = "Steps and factorizations against the number of variables, on logarithmic scales."
+    figure, looks = style.Picture(caption, (10.2, 4.0), layout="constrained"), _looks(methods)
+    family, axes = [planted(n, n // 6, n // 2) for n in sizes], figure.subplots(1, 2, sharey=True)
+    for method, look in looks.items():
+        runs = [solve(p.qp, method, None if METHODS[method].interior else p.vertex) for p in family]
+        for ax, count in zip(axes, ("iterations", "factorizations"), strict=True):
+            ax.loglog(sizes, [getattr(r, count) if r.solved else np.nan for r in runs], **look)
+    for ax, title in zip(axes, ("steps", "factorizations"), strict=True):
+        ax.set(title=title, xlabel="variables, n", xticks=sizes, xticklabels=sizes)
+        ax.yaxis.set_major_formatter("{x:g}")
+        ax.tick_params(which="minor", bottom=False, labelbottom=False)
+    style.key(figure, looks, loc="outside lower center")
+    return figure
+
+
+def record(path: str | Path) -> Table:
+    """The recorded netlib run, as it is written in its file."""
+    with open(path, newline="", encoding="utf-8") as file:
+        columns, *rows = csv.reader(file)
+    return Table(columns, rows)
+
+
+@style.styled()
+def record_chart(table: Table, panels: dict[str, Sequence[str]]) -> style.Picture:
+    """Columns of the record against its column s. Each panel is a title and the columns to draw."""
+    caption = f"Against the degrees of freedom of the netlib problems: {'; '.join(panels)}."
+    figure = style.Picture(caption, (10.2, 3.8), layout="constrained")
+    column = {
+        name: [float(v) if v.replace(".", "").isdigit() else np.nan for v in values]  # or a status
+        for name, *values in zip(table.columns, *table.rows, strict=True)
+    }
+    for ax, title in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+        for name, look in zip(panels[title], style.SERIES[::2], strict=False):
+            ax.loglog(column["s"], column[name], label=name, **look)
+        ax.set(title=title, xlabel="degrees of freedom, s")
+        ax.set_ylim(top=5 * ax.get_ylim()[1])  # room for the legend
+        ax.legend(loc="upper left")
+    return figure
+
+
+def _heat(n: int, m: int, free: int, seed: int) -> dict[str, Result]:
+    qp, _, vertex, inside = planted(n, m, free, seed)
+    return {
+        "active-set from a vertex": solve(qp, "active-set", vertex),
+        "active-set from inside": solve(qp, "active-set", inside),
+        "barqp": solve(qp, "barqp"),
+        "mehrotra": solve(qp, "mehrotra"),
+    }
+
+
+def _looks(names: Sequence[str]) -> dict[str, Any]:
+    return dict(zip(names, style.SERIES[: len(names)], strict=True))
