@@ -55,7 +55,7 @@ class TuningScene(Scene):
 @style.styled()
 def progress_panels(results: dict[str, Result], caption: str) -> style.Picture:
     """Several runs side by side, on the same scales."""
-    figure = style.Picture(caption, (10.2, 4.3), layout="constrained")
+    figure = style.Picture(caption, (min(10.2, 5.6 * len(results)), 4.3), layout="constrained")
     grid: dict[str, Any] = dict(sharex=True, sharey="row", squeeze=False, height_ratios=[5, 2])
     columns = figure.subplots(2, len(results), **grid).T
     for (top, bottom), (title, result) in zip(columns, results.items(), strict=True):

@@ -89,9 +89,11 @@ def newton_path(qp: QP, x0: Vector, mu: float, safeguards: bool) -> np.ndarray:
 def stationary_panels(qp: QP, mus: Sequence[float]) -> style.Picture:
     """The contours of B for several μ side by side, with every stationary point."""
     caption = f"Contours of B for μ = {text.listing(mus)}, with its minimizers and saddles."
-    figure = style.Picture(caption, (10.2, 3.5), layout="constrained")
+    figure = style.Picture(caption, (10.2, 3.1), layout="constrained")
+    corners = geometry.region(qp, geometry.fit_window(qp))
+    (left, bottom), (right, top) = corners.min(axis=0) - 0.3, corners.max(axis=0) + 0.3
     for ax, mu in zip(np.ravel(figure.subplots(1, len(mus))), mus, strict=True):
-        plane = Plane(ax, qp)
+        plane = Plane(ax, qp, (left, right, bottom, top))
         plane.region(labels=False)
         BarrierContours(plane).draw(mu)
         for each in stationary_points(qp, mu):
@@ -119,7 +121,9 @@ class BranchScene(Scene):
         self.plane = Plane(figure, self.qp)
         self.plane.region()
         self.ax, self.contours = self.plane.ax, BarrierContours(self.plane)
-        lines = {"Newton's path": "path"} if "start" in self.knobs else {"so far": "central"}
+        lines = (
+            {"Newton's path": "path"} if "start" in self.knobs else {"minimizers so far": "central"}
+        )
         style.key(figure, {"minimizer of B": "centre", "saddle": "saddle"} | lines)
 
     def poster(self) -> style.Picture:
