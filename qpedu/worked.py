@@ -78,12 +78,14 @@ def _step(step: Step, before: Vector) -> Iterator[Block]:
     if p is not None and alpha is not None and np.allclose(before + alpha * p, step.x, 1e-7, 1e-10):
         move = rf"x \leftarrow x + \alpha p = {_column(before)} + {_times(alpha, p)}"
         move, p, alpha = f"{move} = {_column(step.x)}", None, None
-    values = {"p": p, r"\alpha": alpha, "f": step.problem.f(step.x), r"\mu": step.mu}
+    values = {"p": p, r"\alpha": alpha, "f": step.problem.f(step.x)}
     facts = [
         f"{name} = {_column(v) if np.ndim(v) else _number(v)}"
         for name, v in values.items()
         if v is not None
     ]
+    if step.mu is not None:
+        facts.append(rf"\mu = {_decimal(step.mu)}")
     if step.working_set is not None:
         facts.append(rf"W = \lbrace {', '.join(map(str, step.working_set))} \rbrace")
     yield Math(r", \qquad ".join([move, *facts]))
@@ -130,7 +132,7 @@ def _ending(result: Result) -> Iterator[Block]:
         yield Math(
             _pull(limits.A, own) + rf", \qquad \sum \lambda_i b_i = {_number(own @ limits.b)}"
         )
-        yield "Any feasible x would make the first, times x, at least as large as the second."
+        yield "So the sum reads 0 ≥ a positive number, whatever x is."
     elif result.status == "unbounded" and (d := result.certificate) is not None:
         terms = [problem.f(x), problem.gradient(x) @ d, d @ (problem.hessian(x) @ d) / 2]
         terms = [0.0 if text.fraction(term) == 0 else term for term in terms]
@@ -186,8 +188,12 @@ def _column(values: Any) -> str:
 
 def _number(value: Any, form: str = r"\tfrac{{{}}}{{{}}}") -> str:
     if (simple := text.fraction(value, 1000)) is None:
-        mantissa, _, power = text.decimal(value, 5).replace("−", "-").partition("e")
-        return mantissa.replace("∞", r"\infty") + rf"{{\cdot}}10^{{{power}}}" * bool(power)
+        return _decimal(value)
     if simple.denominator == 1:
         return str(simple)
     return "-" * (simple < 0) + form.format(abs(simple.numerator), simple.denominator)
+
+
+def _decimal(value: float) -> str:
+    mantissa, _, power = text.decimal(value, 5).replace("−", "-").partition("e")
+    return mantissa.replace("∞", r"\infty") + rf"{{\cdot}}10^{{{power}}}" * bool(power)

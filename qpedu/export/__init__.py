@@ -9,7 +9,6 @@ from pathlib import Path
 import matplotlib
 
 from qpedu.errors import QPError
-from qpedu.export import pages, record
 
 RECORD = ".qpedu-site.json"  # the name and hash of each file written, to tell them from the user's
 # For a reader whose system has no mathematical font, as on some phones. matplotlib carries them.
@@ -21,6 +20,8 @@ def export(source: Path, target: Path) -> None:
 
     Nothing is written until all have run. Only untouched files of an earlier export are replaced.
     """
+    from qpedu.export import pages, record  # slow to load, and each kernel imports this package
+
     source, target = Path(source), Path(target)
     paths = sorted(path for path in source.glob("*.ipynb") if not path.name.startswith("."))
     if not paths:

@@ -15,7 +15,8 @@ from pygments.formatters import HtmlFormatter
 
 from qpedu.errors import QPError
 from qpedu.export import prose
-from qpedu.export.record import FRAMES, tags, uncolored
+from qpedu.export.film import FRAMES
+from qpedu.export.record import tags, uncolored
 
 HERE = Path(__file__).parent
 COURSE = "Quadratic programming"
