@@ -17,7 +17,7 @@ from qpedu.choices import Block, Chooser, by_the_rule
 from qpedu.errors import QPError, Stalled, require_between
 from qpedu.forms import StandardForm
 from qpedu.linalg.cg import truncated_cg
-from qpedu.methods.partition import FIXED, FREE, Partition
+from qpedu.methods.partition import BASIC, FIXED, FREE, Partition
 from qpedu.problem import QP
 from qpedu.text import count, decimal, listing, number, point, sentence, symbol
 from qpedu.trace import Step, Steps
@@ -263,7 +263,8 @@ class ReducedGradientStep(Step):
                 easy = qp.constraints.feasible(np.clip(self.origin, qp.lb, qp.ub))
                 found = "" if easy else " (found by scipy's linprog)"
                 words += f", a feasible point nearest to {point(self.origin)}{found}"
-            return f"{words}, with a maximal basis of {count(self.details['basic'], 'variable')}."
+            basics = count(int(np.sum(self.roles == BASIC)), "variable")
+            return f"{words}, with a maximal basis of {basics}."
         swaps = [f"{self._name(new)} replaces {self._name(old)}" for old, new in self.swaps]
         swapped = f"{listing(swaps, 2)} in the basis"
         if self.move == "exchange":
@@ -281,13 +282,7 @@ class ReducedGradientStep(Step):
 
     @property
     def details(self) -> dict[str, Any]:
-        sizes = dict(
-            zip(
-                ("basic", "free", "fixed"),
-                np.bincount(self.roles, minlength=3).tolist(),
-                strict=True,
-            )
-        )
+        sizes = {"basic, free, fixed": ", ".join(map(str, np.bincount(self.roles, minlength=3)))}
         work = {"major iterations": self.majors, "cycles": self.cycles, "CG iterations": self.cg}
         return (
             sizes | work | {"‖reduced gradient‖": decimal(self.rgnorm * (self.rgnorm > 1e-13), 3)}
