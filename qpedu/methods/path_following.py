@@ -77,7 +77,7 @@ EQUATIONS = {
     "primal": Equations(  # (6.2.5)
         "z − μ/s = 0", lambda s, z, mu: (mu / s**2, -mu / s), separate=True),
     "dual": Equations(  # (6.3.4)
-        "s − μ/z = 0", lambda s, z, mu: (z**2 / mu, z * (s * z / mu - 2)), separate=True),
+        "s − μ/z = 0", lambda s, z, mu: (z**2 / mu, z * (s * z / mu - 2)), 0.6, 0.8, separate=True),
     "primal-dual": Equations(  # (6.4.3)
         "sz − μ = 0", lambda s, z, mu: (z / s, -mu / s), 0.1, 0.99, separate=True),
     "primal-dual-2": Equations(  # (6.5.3)
