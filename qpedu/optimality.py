@@ -61,7 +61,8 @@ def kkt_errors(problem: Problem, x: Vector, multipliers: Vector) -> Errors:
 
     z = limits.split(lam)[1]
     residual, unit = qp.c + Hx - limits.pull(lam), _unit(qp) if qp is problem else 1.0
-    terms = np.abs(qp.c) + np.abs(Hx) + np.abs(z)
+    terms = np.abs(qp.c) + np.abs(Hx)
+    terms += np.minimum(np.abs(z), largest(terms))
     noise = 1e-13 * (rounding + limits.strain(lam)) + 1e-12 * largest(terms)
     noise = np.minimum(noise, 10 * ACCURACY * (unit + largest(terms)))  # a huge x is no excuse
     dual = np.abs(residual) / (ACCURACY * (unit + terms) + noise)
@@ -100,8 +101,9 @@ def second_order(qp: QP, x: Vector, multipliers: Vector) -> Verdict:
         along = text.point(p / largest(p))
         why = f"but this is a saddle, not a {best}: the objective improves along {along}."
         return Verdict("kkt_point", f"{holds}, {why}", p)
-    why = f"but f has zero slope and curvature along ±{along}, so the second-order test leaves it"
-    return Verdict("kkt_point", f"{holds}, {why} undecided whether this is a (weak) local {best}.")
+    why = f"but f is flat along ±{along}, so the sufficient conditions leave the matter undecided."
+    weak = f" No direction curves the wrong way, which points to a weak local {best}." * complete
+    return Verdict("kkt_point", f"{holds}, {why}{weak}")
 
 
 def _nonlinear_second_order(problem: NLP, x: Vector, multipliers: Vector) -> Verdict:

@@ -14,10 +14,29 @@ from pathlib import Path
 
 LESSONS = Path(__file__).parent.parent / "notebooks"
 SETTINGS = {
-    "@jupyterlab/notebook-extension/tracker": {"windowingMode": "none"},
     "@jupyterlab/apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
 }
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+SLIDE_TOUR = """async () => {
+    const notebook = jupyterapp.shell.currentWidget.content, found = [];
+    const pause = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done, 60)));
+    for (const [index, cell] of notebook.widgets.entries()) {
+        if (!["slide", "subslide"].includes(cell.model.getMetadata("slideshow")?.slide_type)) continue;
+        notebook.activeCellIndex = index;
+        await pause();
+        await pause();
+        const shown = [...notebook.node.querySelectorAll(".jp-Cell.jp-deck-mod-visible")];
+        const boxes = shown.map((node) => node.getBoundingClientRect());
+        const frame = notebook.node.getBoundingClientRect();
+        const [top, bottom] = [boxes[0].top, boxes.at(-1).bottom];
+        const parts = ".jp-OutputArea-output, .jp-MarkdownOutput, .cm-scroller, .qpedu-panel";
+        const scrolls = shown.flatMap((node) => [...node.querySelectorAll(parts)]).some(
+            (e) => e.scrollWidth > e.clientWidth + 8 || e.scrollHeight > e.clientHeight + 16);
+        if (scrolls || top < Math.max(frame.top, 0) - 1 || bottom > Math.min(frame.bottom, innerHeight) + 1)
+            found.push([index, Math.round(bottom - top)]);
+    }
+    return found;
+}"""
 
 
 def chromium():
@@ -109,6 +128,13 @@ class Lab:
             "n => document.querySelectorAll('.qpedu-canvas > img[src]').length >= n", arg=count
         )
         return [Widget(self.page, box) for box in self.page.locator(".qpedu-explorer").all()]
+
+    def overflowing_slides(self):
+        """Present the open notebook. Returns (first cell, height) of each slide that is cut off."""
+        self.command("deck:start")
+        found = self.page.evaluate(SLIDE_TOUR)
+        self.command("deck:stop")
+        return found
 
     def errors(self):
         """Whatever went wrong in a cell, in a widget, or in our own script."""

@@ -43,7 +43,11 @@ def test_shape(name):
     assert prose.startswith(f"# {name[:2]} · ") and "## Summary" in prose
     assert len(prose) >= sum(len(cell.source) for cell in code)
     assert sum(map(is_exercise, code)) >= (1 if name.startswith("00") else 3)
-    assert all("slideshow" in cell.metadata for cell in notebook.cells)
+    slides = [cell.metadata.get("slideshow", {}).get("slide_type") for cell in notebook.cells]
+    assert slides[0] == "slide" and slides.count("slide") >= 5
+    assert (
+        "-" not in slides
+    )  # jupyterlab-deck hides such a cell; one with no type continues a slide
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert any(data.get("text/plain", "").startswith("Widget:") for data in shown)
     assert all(

@@ -41,7 +41,7 @@ def null_space(H: Matrix, c: Vector, A: Matrix, b: Vector) -> tuple[Vector, Vect
 
 def range_space(H: Matrix, c: Vector, A: Matrix, b: Vector) -> tuple[Vector, Vector]:
     """Minimize freely, and then find the λ that pulls x back: a system of order m."""
-    if _inertia(H / (largest(H) or 1.0))[2]:
+    if inertia(H, ZERO)[2]:
         raise NotApplicable("range-space needs H⁻¹, and this H is singular. Try 'null-space'.")
     free, response = -np.linalg.solve(H, c), np.linalg.solve(H, A.T)
     multipliers = np.linalg.solve(A @ response, b - A @ free)
@@ -87,7 +87,7 @@ def solve_equality(qp: QP, way: str = "kkt") -> EqualitySolution:
     flat = np.abs(curvatures) <= ZERO * largest(H)
     curvatures[flat] = 0.0
     # Rescaling H and recombining the rows changes no sign (Sylvester), and makes zeros plain.
-    signs = _inertia(kkt_matrix(H / (largest(H) or 1.0), basis.Q[:, : len(rows)].T))
+    signs = inertia(kkt_matrix(H / (largest(H) or 1.0), basis.Q[:, : len(rows)].T), ZERO)
 
     x = basis.correction(limits.b[rows])
     notes, consistent = _dependence(qp, basis, x)
@@ -139,13 +139,6 @@ def require_dense(qp: QP, name: str) -> None:
     if qp.n > DENSE_LIMIT:
         sizes = f"at most {DENSE_LIMIT:,} variables, and this problem has {qp.n:,}"
         raise NotApplicable(f"{name} takes {sizes}. Use qpedu.solve, which judges its own answer.")
-
-
-def _inertia(K: Matrix) -> tuple[int, int, int]:
-    """A tiny pivot need not mean a tiny eigenvalue, so count the signs that survive a shift."""
-    shift = ZERO * np.eye(len(K))
-    positive, negative = inertia(K - shift, 0.0)[0], inertia(K + shift, 0.0)[1]
-    return positive, negative, len(K) - positive - negative
 
 
 def _dependence(qp: QP, basis: WorkingSet, x: Vector) -> tuple[str, bool]:

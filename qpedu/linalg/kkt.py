@@ -19,11 +19,14 @@ def inertia(K: Matrix, zero: float = 1e-12) -> tuple[int, int, int]:
 
     K = LBL' has the inertia of B (Sylvester), whose blocks are 1 × 1 or 2 × 2.
     """
-    if K.shape[0] == 0:
+    if len(dense(K)) == 0:
         return 0, 0, 0
-    B = la.ldl(dense(K), check_finite=False)[1]
-    values = la.eigvalsh_tridiagonal(B.diagonal(), B.diagonal(1), lapack_driver="sterf")
-    return _signs(values, zero * largest(K))
+    K = np.asarray(dense(K), dtype=float)
+    if shift := zero * largest(K):  # a tiny pivot need not mean a tiny eigenvalue, but this does
+        below, above = (inertia(K + sign * shift * np.eye(len(K)), 0.0) for sign in (-1, 1))
+        return below[0], above[1], len(K) - below[0] - above[1]
+    B = la.ldl(K, check_finite=False)[1]
+    return _signs(la.eigvalsh_tridiagonal(B.diagonal(), B.diagonal(1), lapack_driver="sterf"))
 
 
 class KKTSystem:
@@ -70,7 +73,7 @@ class KKTSystem:
         """The inertia of the matrix that was factorized: (n, m, 0) if Z'(H + D)Z is definite."""
         if self._small:
             return inertia(self._matrix, 0.0)
-        return _signs(self._ldl.factors()[1], 0.0) if self._ldl else (0, 0, self.n + self.m)
+        return _signs(self._ldl.factors()[1]) if self._ldl else (0, 0, self.n + self.m)
 
     def solve(self, top: Vector, bottom: Vector) -> tuple[Vector, Vector]:
         """u (n) and w (m) with (H + D)u + A'w = top and Au − δw = bottom."""
@@ -129,6 +132,6 @@ class KKTSystem:
         return best, residual
 
 
-def _signs(values: Vector, zero: float) -> tuple[int, int, int]:
-    positive, negative = int((values > zero).sum()), int((values < -zero).sum())
+def _signs(values: Vector) -> tuple[int, int, int]:
+    positive, negative = int((values > 0).sum()), int((values < 0).sum())
     return positive, negative, len(values) - positive - negative

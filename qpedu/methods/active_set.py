@@ -14,7 +14,7 @@ from qpedu.arrays import Vector, dense, largest
 from qpedu.choices import Chooser, Drop, by_the_rule
 from qpedu.errors import Stalled
 from qpedu.linalg.nullspace import WorkingSet
-from qpedu.methods.ratio_test import ratio_test
+from qpedu.methods.ratio_test import CycleGuard, ratio_test
 from qpedu.optimality import convex, second_order
 from qpedu.problem import QP
 from qpedu.text import count, listing, number, point, sentence
@@ -206,20 +206,6 @@ class Face(WorkingSet):
 
     def _curves_down(self) -> bool:
         return bool((self.curvatures()[0] < -self.flat).any())
-
-
-class CycleGuard:
-    """Switches to Bland's least-index rule when a working set recurs, until f falls again."""
-
-    def __init__(self, enabled: bool) -> None:
-        self.enabled, self.least_index, self.level, self.seen = enabled, False, np.inf, set[int]()
-
-    def visit(self, f: float, members: list[int]) -> None:
-        if f < self.level - 1e-14 * abs(f):
-            self.level, self.least_index, self.seen = f, False, set()
-        key = hash(frozenset(members))
-        self.least_index |= self.enabled and key in self.seen
-        self.seen.add(key)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

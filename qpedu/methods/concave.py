@@ -14,9 +14,8 @@ from qpedu.arrays import Vector, dense, largest
 from qpedu.choices import Chooser, Drop, by_the_rule
 from qpedu.errors import NotApplicable, Stalled, require_between
 from qpedu.linalg.nullspace import WorkingSet
-from qpedu.methods.active_set import CycleGuard
 from qpedu.methods.add_drop import add_drop
-from qpedu.methods.ratio_test import ratio_test
+from qpedu.methods.ratio_test import CycleGuard, ratio_test
 from qpedu.nonlinear import NLP, Problem
 from qpedu.text import decimal, number, point, sentence
 from qpedu.trace import Step, Steps

@@ -14,7 +14,7 @@ from qpedu.certificates import feasible_point
 from qpedu.choices import Block, Chooser, Drop, by_the_rule
 from qpedu.errors import Stalled
 from qpedu.linalg.nullspace import WorkingSet
-from qpedu.methods.active_set import CycleGuard
+from qpedu.methods.ratio_test import CycleGuard
 from qpedu.methods.tableau import Column, Equations, Tableau
 from qpedu.problem import QP
 from qpedu.table import Table

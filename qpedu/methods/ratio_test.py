@@ -1,4 +1,4 @@
-"""How far a point can move before it leaves the region. Shared by the working-set methods."""
+"""How far a point can move before it leaves the region, and a guard for when it cannot move."""
 
 from collections.abc import Sequence
 
@@ -28,3 +28,17 @@ def ratio_test(
     tied = ahead[ratios[ahead] <= reach]
     steepness = closing[tied] / limits.size[tied]
     return Block(int(tied[np.argmax(steepness >= 0.01 * steepness.max())]), ratios, full, p)
+
+
+class CycleGuard:
+    """Switches to Bland's least-index rule when a working set recurs, until f falls again."""
+
+    def __init__(self, enabled: bool) -> None:
+        self.enabled, self.least_index, self.level, self.seen = enabled, False, np.inf, set[int]()
+
+    def visit(self, f: float, members: list[int]) -> None:
+        if f < self.level - 1e-14 * abs(f):
+            self.level, self.least_index, self.seen = f, False, set()
+        key = hash(frozenset(members))
+        self.least_index |= self.enabled and key in self.seen
+        self.seen.add(key)

@@ -87,7 +87,9 @@ def constraint_table(step: Step) -> Table:
         absent = set() if step.working is None else set(shown) - working - set(changed)
         lam = step.multipliers
         columns["λ"] = [None if i in absent and lam[i] == 0 else lam[i] for i in shown]
-        marked += [(shown.index(step.dropped), 2)] if step.dropped in shown else []
+        marked += (
+            [(shown.index(step.dropped), 2)] if step.dropped in shown and lam[step.dropped] else []
+        )
     if step.ratios is not None:
         columns["blocks at"] = [r if np.isfinite(r) else None for r in step.ratios[shown]]
         marked += [(shown.index(step.added), len(columns) - 1)] if step.added in shown else []

@@ -83,8 +83,9 @@ class BarrierScene(Scene):
 
     def backdrop(self, figure: style.Picture) -> None:
         self.plane = Plane(figure, self.problem, geometry.close_window(self.problem))
-        self.plane.region()
         self.contours, self.curve = BarrierContours(self.plane), trace(self.paths[self["kind"]])
+        self.plane.keep_clear = self.curve[-1]
+        self.plane.region()
         style.key(figure, {"central path": "central", "x*(μ)": "centre", "solution": "minimum"})
 
     def draw(self) -> Panel:

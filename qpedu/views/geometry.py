@@ -89,13 +89,16 @@ def fit_window(
     points = points if len(points) else np.reshape(nearby[-1:] or [0.0, 0.0], (1, 2))
     middle, span = (points.min(0) + points.max(0)) / 2, np.ptp(points, axis=0).max()
     span = span if span > 1e-6 * (1 + np.abs(middle).max()) else 3.0
-    points = np.vstack([points, *(x for x in nearby if np.abs(x - middle).max() <= 1.25 * span)])
+    span = max(span, 3.0) if len(marks) <= 1 and span > 0.3 else span  # one vertex sets no scale
+    seen = region(problem.linear, _square(middle, 10 * span))
+    endless = isinstance(problem, QP) and np.abs(seen - middle).max(initial=0.0) > 9.9 * span
+    reach = (0.7 if endless else 1.25) * span
+    points = np.vstack([points, *(x for x in nearby if np.abs(x - middle).max() <= reach)])
+    if endless:  # show enough of an unbounded region to see that it goes on
+        points = np.vstack([points, region(problem.linear, _square(middle, 0.7 * span))])
     low, high = points.min(0), points.max(0)
     height = max(high[1] - low[1], (high[0] - low[0]) / shape, 0.85 * span)
     (x, y), half = (low + high) / 2, 0.69 * height
-    seen = region(problem.linear, (x - 9 * half, x + 9 * half, y - 9 * half, y + 9 * half))
-    if isinstance(problem, QP) and np.abs(seen - (x, y)).max(initial=0.0) > 8.9 * half:
-        half *= 1.3  # an unbounded region needs room to be seen to go on
     return x - shape * half, x + shape * half, y - half, y + half
 
 
@@ -116,10 +119,10 @@ def close_window(problem: Problem, margin: float = 0.13) -> Window:
 
 def place_labels(
     lines: dict[int, np.ndarray], edges: dict[int, np.ndarray], outward: dict[int, Vector],
-    widths: dict[int, float], box: Vector,
+    widths: dict[int, float], box: Vector, taken: np.ndarray,
 ) -> dict[int, Vector]:  # fmt: skip
     """A centre for each line's label, in inches: by its edge of the region, clear of the rest."""
-    taken, centres = np.zeros((0, 2)), {}
+    centres = {}
     ends = np.reshape([*lines.values()], (-1, 2, 2))
     normals = np.reshape([*outward.values()], (-1, 2))
     for i in sorted(lines, key=lambda i: i not in edges):
@@ -129,8 +132,12 @@ def place_labels(
         dots = spots[:, None] + np.linspace(-0.5, 0.5, 9)[:, None] * widths[i] * along
         cost = np.linalg.norm(spots - ideal, axis=1)
         cost += 100 * np.maximum(np.maximum(0.1 - dots, dots - box + 0.1), 0).max(axis=(1, 2))
-        cost += 8 * (np.linalg.norm(dots[:, :, None] - taken, axis=3) < 0.2).any(axis=(1, 2))
+        cost += 8 * (np.linalg.norm(dots[:, :, None] - taken, axis=3) < 0.23).any(axis=(1, 2))
         across = np.abs(dots @ normals.T - (ends[:, 0] * normals).sum(axis=1))
         cost += 0.7 * (across < 0.08).any(axis=1).sum(axis=1)
         centres[i], taken = spots[np.argmin(cost)], np.vstack([taken, dots[np.argmin(cost)]])
     return centres
+
+
+def _square(middle: Vector, half: float) -> Window:
+    return middle[0] - half, middle[0] + half, middle[1] - half, middle[1] + half

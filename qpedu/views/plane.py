@@ -37,6 +37,7 @@ class Plane:
         self.ax.set_xlabel(x, labelpad=0)
         self.ax.set_ylabel(y, rotation=0 if len(y) <= 2 else 90, labelpad=6)
         self.ax.locator_params(nbins=7, steps=[1, 2, 5, 10])
+        self.keep_clear: Any = ()  # points that the constraints' labels should avoid
         self.span = self.window[3] - self.window[2]
 
     def draw(self, labels: bool = True) -> "Plane":
@@ -93,6 +94,8 @@ class Plane:
         lines = self._lines(box)
         faint = LineCollection([*lines.values()], colors=style.WALL, linewidths=1, alpha=0.6)
         self.ax.add_collection(faint, autolim=False)
+        if not len(inside):  # all is grey, so show which side each constraint forbids
+            self._hatch(lines)
         self._curved_walls(labels)
         self.outline()
         if len(inside) and np.ptp(inside, axis=0).max() < 1e-7 * self.span:
@@ -163,16 +166,18 @@ class Plane:
         self.ax.apply_aspect()
         box = np.asarray(self.ax.bbox.size) / self.ax.figure.dpi
         origin, inches = np.array(self.window[::2]), box[1] / self.span
-        A, first = dense(self.problem.linear.constraints.A), self.problem.m - self.problem.linear.m
-        outward = {i: -A[i - first] / np.linalg.norm(A[i - first]) for i in lines}
+        outward = {i: self._outward(i) for i in lines}
         words = {i: f"({i + 1}) {self.problem.formula(i)}" for i in lines}
         crowded = len(lines) > 8 or box[0] < 2.8
         words = {i: f"({i + 1})" if crowded or len(w) > 26 else w for i, w in words.items()}
         drawn, bordering = [
             {i: (e - origin) * inches for i, e in each.items()} for each in (lines, edges)
         ]
+        busy = (np.reshape(self.keep_clear, (-1, 2)) - origin) * inches
         widths = {i: 0.085 * len(w) for i, w in words.items()}
-        for i, centre in geometry.place_labels(drawn, bordering, outward, widths, box).items():
+        for i, centre in geometry.place_labels(
+            drawn, bordering, outward, widths, box, busy
+        ).items():
             angle = (np.degrees(np.arctan2(outward[i][1], outward[i][0])) + 179.9) % 180 - 89.9
             self.ax.text(
                 origin[0] + centre[0] / inches, origin[1] + centre[1] / inches,
@@ -180,6 +185,18 @@ class Plane:
                 ha="center", va="center", color=style.INK, zorder=3, clip_on=True,
                 bbox=dict(pad=0.5, fc="#dadbd9", ec="none", alpha=0.6),
             )  # fmt: skip
+
+    def _outward(self, i: int) -> Vector:
+        a = dense(self.problem.linear.constraints.A)[i - self.problem.m + self.problem.linear.m]
+        return -a / np.linalg.norm(a)
+
+    def _hatch(self, lines: dict[int, Any]) -> None:
+        strokes = [
+            [x, x + 0.028 * self.span * self._outward(i)]
+            for i, (p, q) in lines.items()
+            for x in np.linspace(p, q, 2 + int(40 * np.linalg.norm(q - p) / self.span))
+        ]
+        self.ax.add_collection(LineCollection(strokes, colors=style.WALL, lw=1), autolim=False)
 
     def _curved_walls(self, labels: bool) -> None:
         X, Y = np.meshgrid(np.linspace(*self.window[:2], 90), np.linspace(*self.window[2:], 90))

@@ -87,7 +87,7 @@ class PlaygroundScene(RunScene):
         )
 
     def draw(self) -> Panel:
-        self.plane.problem = self.qp
+        self.plane.problem, self.plane.keep_clear = self.qp, self.result.x
         self.plane.draw()
         self.ax.plot(*self["centre"], "+", color=style.INK, markersize=11, zorder=6)
         for name in [name for name in self.knobs if name.startswith("slide")]:

@@ -15,6 +15,12 @@ from qpedu.trace import Result, Step
 from qpedu.views import geometry, style
 from qpedu.views.plane import Plane, evaluate
 
+ENDINGS = {  # how the last point is named and marked
+    "optimal": ("solution", "minimum"),
+    "local_minimum": ("local solution", "local"),
+    "kkt_point": ("KKT point", "target"),
+}
+
 
 def run_window(result: Result) -> geometry.Window:
     """A window that holds the region, the solution, and as much of the path as is near them."""
@@ -43,9 +49,8 @@ def draw_step(plane: Plane, result: Result, k: int, arrow: bool = True) -> None:
         ray = step.ray / np.linalg.norm(step.ray) * plane.span
         plane.line([step.x, step.x + 3 * ray], "direction")
         plane.arrow(step.x, 0.25 * ray)
-    saddle = "saddle" in result.message
     done = k == result.iterations and result.solved
-    plane.mark(step.x, ("saddle" if saddle else "minimum") if done else "point")
+    plane.mark(step.x, ENDINGS[result.status][1] if done else "point")
 
 
 def draw_direction(plane: Plane, x: Vector, p: Vector) -> None:
@@ -59,7 +64,10 @@ def run_key(result: Result) -> dict[str, Any]:
     entries: dict[str, Any] = {"path": "path", "direction": dict(color=style.DIRECTION, lw=3)}
     if any(step.working is not None for step in result.steps):
         entries["working set"] = "working"
-    return entries | {"solution": "minimum"} if result.solved else entries
+    if result.status == "infeasible":
+        entries.pop("working set", None)
+        entries["in conflict, or working set"] = "working"
+    return entries | dict([ENDINGS[result.status]]) if result.solved else entries
 
 
 def draw_graph(ax: Axes, problem: Problem, xs: Vector) -> None:

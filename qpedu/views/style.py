@@ -87,6 +87,8 @@ class Picture(Figure):
     def png(self) -> bytes:
         """The figure as a small PNG, for keeping."""
         with styled():
+            if self.get_layout_engine():  # axes with equal scales take a second pass to settle
+                self.draw_without_rendering()
             self.agg.draw()
         stream = BytesIO()
         few_colors(self.pixels()).save(stream, "png", optimize=True)
