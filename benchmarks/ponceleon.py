@@ -2,7 +2,7 @@
 
 QPEDU_DATA=FOLDER python -m benchmarks.ponceleon [SECONDS]
 
-The two working-set methods stand in for MINOS, and get SECONDS (default 5) for each problem.
+The two working-set methods stand in for MINOS, and get SECONDS (default 10) for each problem.
 """
 
 import csv
@@ -41,12 +41,12 @@ def minimum_length(path):
 def degrees_of_freedom(result):
     """n less the rank of the active constraints, at the end of a working-set method's run."""
     limits = result.problem.constraints
-    active = np.abs(limits.slack(result.x)) <= limits.tolerance(result.x)
-    normals = dense(limits.A[np.flatnonzero(active)]) / limits.size[active, None]
+    active = np.union1d(limits.active(result.x), np.flatnonzero(limits.equality))
+    normals = dense(limits.A[active]) / limits.size[active, None]
     return result.problem.n - np.linalg.matrix_rank(normals)
 
 
-def main(seconds=5):
+def main(seconds=10):
     folder = Path(os.environ.get("QPEDU_DATA", "")) / "netlib"
     if not folder.is_dir():
         print("Table 8.2 is skipped: set QPEDU_DATA to the folder of public test problems.")

@@ -76,6 +76,7 @@ def _draw(*axes: Axes, result: Result) -> None:
     steps, limits = result.steps, result.problem.linear.constraints
     curves = [step.mu or np.nan for step in steps], [largest(limits.violation(s.x)) for s in steps]
     for values, look in zip(curves, style.SERIES, strict=False):
-        axes[0].plot(np.maximum(values, 1e-11), **look | {"markersize": 3.5})  # above rounding
+        small: dict[str, Any] = look | {"markersize": 3.5}
+        axes[0].plot(np.maximum(values, 1e-11), **small)  # above rounding
     lengths = [step.alpha or 0.0 for step in steps]
     axes[1].vlines(range(len(steps)), 0, lengths, color=style.INK, linewidth=2)

@@ -38,7 +38,7 @@ def eliminate(M: np.ndarray, rhs: np.ndarray) -> np.ndarray:
     """Solve Mx = rhs by elimination with row pivoting, in whatever kind of number they hold."""
     T, x = np.column_stack([M, rhs]), 0 * rhs
     for j in range(len(T)):
-        pivot = j + np.argmax(abs(T[j:, j]))
+        pivot = j + int(np.argmax(abs(T[j:, j])))
         T[[j, pivot]] = T[[pivot, j]]
         T[j + 1 :] -= np.outer(T[j + 1 :, j] / T[j, j], T[j])
     for j in reversed(range(len(T))):

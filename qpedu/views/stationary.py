@@ -124,7 +124,7 @@ class BranchScene(Scene):
         lines = (
             {"Newton's path": "path"} if "start" in self.knobs else {"minimizers so far": "central"}
         )
-        style.key(figure, {"minimizer of B": "centre", "saddle": "saddle"} | lines)
+        style.key(figure, {"minimizer of B": "centre", "saddle": "saddle", **lines})
 
     def poster(self) -> style.Picture:
         """A small μ, at which every branch shows."""
