@@ -111,7 +111,9 @@ class MarginScene(Scene):
         )
         self.ax.plot(*middle.T, color=style.INK)
         rows = [
-            [P[i], y[i], round(result.y[i], 3), round(xi[i], 3)] for i in np.flatnonzero(support)
+            [f"({', '.join(map(text.decimal, P[i]))})", y[i]]
+            + [text.decimal(round(value, 3)) for value in (result.y[i], xi[i])]
+            for i in np.flatnonzero(support)
         ]
         return [
             f"The street is {2 / length:.3g} wide, and rests on {support.sum()} support vectors. "

@@ -161,12 +161,14 @@ def record_chart(table: Table, panels: dict[str, Sequence[str]]) -> style.Pictur
         name: [float(v) if v.replace(".", "").isdigit() else np.nan for v in values]  # or a status
         for name, *values in zip(table.columns, *table.rows, strict=True)
     }
-    for ax, title in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
-        for name, look in zip(panels[title], style.SERIES[::2], strict=False):
+    axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    looks = [style.SERIES[0], *style.SERIES[2:]]  # the colours that the methods have in the race
+    for ax, title in zip(axes, panels, strict=True):
+        for name, look in zip(panels[title], looks, strict=False):
             ax.loglog(column["s"], column[name], label=name, **look)
         ax.set(title=title, xlabel="degrees of freedom, s")
-        ax.set_ylim(top=5 * ax.get_ylim()[1])  # room for the legend
         ax.legend(loc="upper left")
+    axes[0].set_ylim(top=3 * axes[0].get_ylim()[1])  # room for the legends
     return figure
 
 
