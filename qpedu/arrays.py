@@ -20,16 +20,24 @@ def dense(matrix: Matrix) -> np.ndarray:
 
 def largest(values: Matrix) -> float:
     """The largest magnitude in an array, or 0 if it is empty."""
-    return float(np.abs(values.data if sp.issparse(values) else values).max(initial=0.0))
+    entries = values if type(values) is np.ndarray or not sp.issparse(values) else values.data
+    return float(np.maximum.reduce(np.abs(entries), axis=None, initial=0.0))
 
 
 def row_sizes(matrix: Matrix) -> Vector:
     """The largest magnitude in each row."""
     if not sp.issparse(matrix):
         return np.abs(matrix).max(axis=1, initial=0.0)
-    entries, sizes = matrix.tocoo(), np.zeros(matrix.shape[0])
-    np.maximum.at(sizes, entries.row, np.abs(entries.data))
+    rows = matrix.tocsr()
+    sizes, filled = np.zeros(rows.shape[0]), np.flatnonzero(np.diff(rows.indptr))
+    sizes[filled] = np.maximum.reduceat(np.abs(rows.data), rows.indptr[filled])
     return sizes
+
+
+def triplets(matrix: Matrix) -> tuple[Vector, Vector, Vector]:
+    """The row, the column and the value of each stored entry, row by row."""
+    rows = matrix if isinstance(matrix, sp.csr_array) else sp.csr_array(matrix)
+    return np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr)), rows.indices, rows.data
 
 
 def frozen(array: Matrix) -> Matrix:

@@ -32,11 +32,13 @@ class Constraints:
         limit = np.where(self.sign > 0, lower[self.source], -upper[self.source])
         self.b = frozen(np.where(self.sign == 0, -1.0, limit) + 0.0)  # no limit reads 0 ≥ −1
         if sp.issparse(A):
-            rows = sp.vstack([A, sp.eye_array(n, format="csr")], format="csr")[self.source]
-            self.A = sp.csr_array(sp.diags_array(self.sign) @ rows) if len(self) else rows
+            units = np.ones(len(variable)), variable, np.arange(len(variable) + 1)
+            rows = sp.vstack([A, A[ranges], sp.csr_array(units, (len(variable), n))], format="csr")
+            rows.data *= np.repeat(self.sign, np.diff(rows.indptr))
+            self.A = rows
         else:
-            units = variable[:, None] == np.arange(n)
-            self.A = frozen(self.sign[:, None] * np.vstack([A, A[ranges], units]) + 0.0)
+            picks = variable[:, None] == np.arange(n)
+            self.A = frozen(self.sign[:, None] * np.vstack([A, A[ranges], picks]) + 0.0)
 
     def __len__(self) -> int:
         return len(self.b)

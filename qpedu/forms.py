@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from qpedu.arrays import Matrix, Vector, as_vector, largest, row_sizes
+from qpedu.arrays import Matrix, Vector, as_vector, largest, row_sizes, triplets
 from qpedu.problem import QP
 
 
@@ -27,10 +27,12 @@ class StandardForm:
     def __init__(self, qp: QP, scale: bool = False) -> None:
         self.original, self.columns = qp, np.flatnonzero(qp.lb < qp.ub)
         self._fixed = np.where(qp.lb == qp.ub, qp.lb, 0.0)
-        A, H = sp.csr_array(qp.A)[:, self.columns], sp.csr_array(qp.H)[self.columns]
+        A, H, c = sp.csr_array(qp.A), sp.csr_array(qp.H), qp.gradient(self._fixed)[self.columns]
+        if len(self.columns) < qp.n:
+            A, H = A[:, self.columns], H[self.columns][:, self.columns]
         limited = np.isfinite(qp.row_lb) | np.isfinite(qp.row_ub)
         self.rows = np.flatnonzero(limited & (row_sizes(A) > 0))
-        A, H, c = A[self.rows], H[:, self.columns], qp.gradient(self._fixed)[self.columns]
+        A = A if len(self.rows) == qp.m else A[self.rows]
         self._row, self._column = np.ones(A.shape[0]), np.ones(A.shape[1])
         self.weight = 1.0
         if scale:
@@ -41,11 +43,14 @@ class StandardForm:
         self._facing = np.where(upward, 1.0, -1.0)[slacks]
         (self.m, k), self.n = A.shape, A.shape[1] + len(slacks)
 
-        S = sp.csr_array((-self._facing, (slacks, np.arange(len(slacks)))), (self.m, len(slacks)))
-        self.A = sp.hstack([_scaled(A, self._row, self._column), S], format="csr")
+        i, j, a = triplets(A)
+        where = np.append(i, slacks), np.append(j, np.arange(k, self.n))
+        entries = np.append(self._row[i] * a * self._column[j], -self._facing)
+        self.A = sp.csr_array((entries, where), shape=(self.m, self.n))
         self.b = self._row * (np.where(upward, low, high) - (qp.A @ self._fixed)[self.rows])
-        self.H = _scaled(H, self.weight * self._column, self._column)
-        self.H.resize((self.n, self.n))
+        i, j, h = triplets(H)
+        entries = self.weight * h * (self._column[i] * self._column[j])
+        self.H = sp.csr_array((entries, (i, j)), shape=(self.n, self.n))
         self.c = np.append(self.weight * self._column * c, np.zeros(len(slacks)))
         self._unit = np.append(self._column, 1 / self._row[slacks])  # v's units, in the user's
         self.lb = np.append(qp.lb[self.columns], np.zeros(len(slacks))) / self._unit
@@ -61,6 +66,8 @@ class StandardForm:
         source = np.append(qp.m + self.columns, self.rows[slacks])[self.index]
         facing = np.append(np.ones(k), self._facing)[self.index] * self.sign
         self.number = self._numbers[source, (facing < 0).astype(int)]
+        self._per_y = (low == high) * self._row / self.weight  # a slack's bound speaks for its row
+        self._per_z = 1 / (self._unit[self.index] * self.weight)
 
     @cached_property
     def qp(self) -> QP:
@@ -112,8 +119,7 @@ class StandardForm:
         """The user's λ, from y (one a row of A) and z (one a bound): c + Hv = A'y + spread(z)."""
         qp, limits = self.original, self.original.constraints
         lam = np.zeros(len(limits))
-        lam[self.rows] = np.where(limits.equality[self.rows], self._row * y / self.weight, 0.0)
-        lam[self.number] = z / (self._unit[self.index] * self.weight)
+        lam[self.rows], lam[self.number] = y * self._per_y, z * self._per_z
         if len(self.columns) < qp.n:  # a fixed variable's multiplier takes up what is left
             fixed = np.flatnonzero(qp.lb == qp.ub)
             left = qp.gradient(self.point(v)) - limits.pull(lam)
@@ -121,25 +127,20 @@ class StandardForm:
         return lam
 
 
-def _scaled(M: Matrix, left: Vector, right: Vector) -> Matrix:
-    M = sp.csr_array(M, copy=True)
-    M.data *= np.repeat(left, np.diff(M.indptr)) * right[M.indices]
-    return M
-
-
 def _equilibrate(H: Matrix, c: Vector, A: Matrix) -> tuple[Vector, Vector, float]:
     """Ruiz's scaling, which brings the largest entry in each row of [[H, A'], [A, 0]] near 1."""
     m, n = A.shape
     weight = 1 / (max(largest(H), largest(c)) or 1.0)
     scale = np.append(np.ones(n), 1 / row_sizes(A))  # first undo any scaling of the user's rows
-    Hc, Ac = H.tocoo(), A.tocoo()
-    i, j = np.r_[Hc.row, n + Ac.row, Ac.col], np.r_[Hc.col, Ac.col, n + Ac.row]
-    entries = np.abs(np.r_[weight * Hc.data, Ac.data, Ac.data])
+    (hi, hj, h), (ai, aj, a) = triplets(H), triplets(A)
+    i, j = np.concatenate([hi, n + ai, aj]), np.concatenate([hj, aj, n + ai])
+    entries = np.abs(np.concatenate([weight * h, a, a]))
     for _ in range(6):
         sizes = np.zeros(n + m)
-        np.maximum.at(sizes, i, entries * scale[i] * scale[j])
-        scale /= np.sqrt(np.where(sizes > 0, sizes, 1.0))
-    column = np.clip(scale[:n], 1e-6, 1e6)
-    costs = np.abs(column * c), row_sizes(_scaled(H, column, column))
+        np.maximum.at(sizes, i, entries * scale[j])
+        scale /= np.sqrt(np.where(sizes > 0, sizes * scale, 1.0))
+    column, bends = np.clip(scale[:n], 1e-6, 1e6), np.zeros(n)
+    np.maximum.at(bends, hi, np.abs(h) * column[hj])
+    costs = column * np.abs(c), column * bends
     typical = max(float(each.mean()) if n else 0.0 for each in costs)
     return scale[n:], column, 1 / (typical or 1.0)

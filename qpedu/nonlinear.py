@@ -75,6 +75,7 @@ class NLP:
 
         Its constraints keep their numbers, and it meets the KKT conditions at x when this does.
         """
+        x = as_vector("x", x, self.n)
         weights = np.zeros(len(self.curved)) if multipliers is None else multipliers
         H = self.hessian(x) - sum(weights[i] * c.second(x) for i, c in enumerate(self.curved))
         J = np.reshape([c.first(x) for c in self.curved], (-1, self.n))

@@ -1,6 +1,8 @@
 """The judge: what can be said of a point, measured on the problem that the user posed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import wraps
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -72,8 +74,8 @@ def kkt_errors(problem: Problem, x: Vector, multipliers: Vector) -> Errors:
     value = (qp.c + Hx / 2) @ x
     allowed = ACCURACY / 2 * max(unit, min(abs(value), abs(value + qp.constant)))
     allowed += min(1e-15 * (np.abs(qp.c) + rounding) @ np.abs(x), ACCURACY * abs(value))
-    errors = np.nan_to_num([largest(primal), largest(dual), gap / allowed], nan=np.inf)
-    return Errors(*map(float, errors))
+    errors = largest(primal), largest(dual), float(gap / allowed)
+    return Errors(*(np.inf if np.isnan(error) else error for error in errors))
 
 
 def kkt_error(problem: Problem, x: Vector, multipliers: Vector) -> float:
@@ -98,12 +100,24 @@ def second_order(qp: QP, x: Vector, multipliers: Vector) -> Verdict:
     p = directions[0]
     along = text.point(np.round(p / p[np.argmax(np.abs(p) > 0.999 * largest(p))], 12))
     if p @ (qp.H @ p) < -10 * FLAT * largest(qp.H):
+        if not _pays(qp, x, multipliers, p):
+            why = "but x is not accurate enough to tell which constraints are active, so it is"
+            return Verdict("kkt_point", f"{holds}, {why} undecided whether this is a local {best}.")
         along = text.point(p / largest(p))
         why = f"but this is a saddle, not a {best}: the objective improves along {along}."
         return Verdict("kkt_point", f"{holds}, {why}", p)
     why = f"but f is flat along ±{along}, so the sufficient conditions leave the matter undecided."
     weak = f" No direction curves the wrong way, which points to a weak local {best}." * complete
     return Verdict("kkt_point", f"{holds}, {why}{weak}")
+
+
+def _pays(qp: QP, x: Vector, multipliers: Vector, p: Vector) -> bool:
+    """Whether a feasible step along p gains more than x's distance from the walls could explain."""
+    slack, closing = qp.slack(x), -(qp.constraints.A @ p)
+    ahead = closing > 1e-9 * qp.constraints.size
+    alpha = (slack[ahead] / closing[ahead]).min(initial=1 + largest(x))
+    gain = -alpha * (qp.gradient(x) + alpha * (qp.H @ p) / 2) @ p
+    return bool(gain > 10 * np.abs(multipliers) @ np.abs(slack))
 
 
 def _nonlinear_second_order(problem: NLP, x: Vector, multipliers: Vector) -> Verdict:
@@ -133,15 +147,25 @@ def binding(qp: QP, x: Vector, multipliers: Vector) -> tuple[Vector, Vector]:
     return np.flatnonzero(held), np.flatnonzero(near & ~held)
 
 
-_convex: WeakKeyDictionary[QP, bool] = WeakKeyDictionary()
+def remembered(test: Callable[[QP], bool]) -> Callable[[QP], bool]:
+    """A QP never changes, so a costly test of it need be made only once."""
+    answers = WeakKeyDictionary[QP, bool]()
+    return wraps(test)(
+        lambda qp: answers[qp] if qp in answers else answers.setdefault(qp, test(qp))
+    )
 
 
+@remembered
+def convex_everywhere(qp: QP) -> bool:
+    """Whether H is positive semidefinite."""
+    return semidefinite(qp.H)
+
+
+@remembered
 def convex(qp: QP) -> bool:
     """Whether f is convex where the equality constraints hold: Z'HZ is positive semidefinite."""
-    if qp not in _convex:
-        equalities = np.flatnonzero(qp.constraints.equality)
-        _convex[qp] = semidefinite(qp.H) or definite_on(qp.H, qp.constraints.A[equalities], -FLAT)
-    return _convex[qp]
+    equalities = np.flatnonzero(qp.constraints.equality)
+    return convex_everywhere(qp) or definite_on(qp.H, qp.constraints.A[equalities], -FLAT)
 
 
 def best_multipliers(qp: QP, x: Vector) -> Vector:

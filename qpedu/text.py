@@ -72,7 +72,7 @@ def combination(
         size = "" if name and abs(coefficient) == 1 else write(abs(coefficient))
         if name and ("/" in size or "e" in size):
             size = f"({size})"
-        gap = " " if size and len(name.rstrip("²₀₁₂₃₄₅₆₇₈₉")) > 1 and name.isascii() else ""
+        gap = " " if size and re.match(r"[^\W\d]{3}|\d|[eE]\d", name, re.ASCII) else ""  # 2 apples
         written += f" {minus if coefficient < 0 else '+'} {size}{gap}{name}"
     if not written:
         return "0"

@@ -38,7 +38,7 @@ class Step:
     barrier: str | None = None  # "log" or "inverse", if the step descends that barrier function
     ray: Vector | None = None  # a claim that f falls for ever from x along this
     farkas: Vector | None = None  # a claim that these weights add the constraints up to 0 ≥ 1
-    factorizations: int = 0  # matrices factorized from scratch in this step
+    factorizations: int = 0  # KKT or working-set matrices factorized from scratch in this step
     note: str = ""  # the explanation of a step that needs no numbers
 
     @property

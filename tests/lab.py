@@ -21,7 +21,8 @@ SLIDE_TOUR = """async () => {
     const notebook = jupyterapp.shell.currentWidget.content, found = [];
     const pause = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done, 60)));
     for (const [index, cell] of notebook.widgets.entries()) {
-        if (!["slide", "subslide"].includes(cell.model.getMetadata("slideshow")?.slide_type)) continue;
+        const type = cell.model.getMetadata("slideshow")?.slide_type;
+        if (type !== "slide" && type !== "subslide") continue;
         notebook.activeCellIndex = index;
         await pause();
         await pause();
@@ -32,8 +33,8 @@ SLIDE_TOUR = """async () => {
         const parts = ".jp-OutputArea-output, .jp-MarkdownOutput, .cm-scroller, .qpedu-panel";
         const scrolls = shown.flatMap((node) => [...node.querySelectorAll(parts)]).some(
             (e) => e.scrollWidth > e.clientWidth + 8 || e.scrollHeight > e.clientHeight + 16);
-        if (scrolls || top < Math.max(frame.top, 0) - 1 || bottom > Math.min(frame.bottom, innerHeight) + 1)
-            found.push([index, Math.round(bottom - top)]);
+        const cut = Math.max(frame.top - top, -top, bottom - frame.bottom, bottom - innerHeight);
+        if (scrolls || cut > 1) found.push([index, Math.round(bottom - top)]);
     }
     return found;
 }"""

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from qpedu.arrays import dense
 from qpedu.central_path import CentralPath
-from qpedu.exercises.feedback import Wrong, check, close, given, require_feasible, scalar, vector
+from qpedu.exercises.feedback import Wrong, check, close, require_feasible, scalar, vector
 from qpedu.problem import QP
 from qpedu.solve import solve
 from qpedu.text import decimal, number, point
@@ -48,12 +50,15 @@ def mu_for_accuracy(qp: QP, accuracy: float, answer: Any) -> str:
 
 
 @check
-def quicker_beta(qp: QP, x0: Any, answer: Any, share: float = 0.5) -> str:
-    """Does this β need at most `share` of the Newton steps that β = 1/2 does?"""
-    runs = [solve(qp, "barrier", x0, beta=beta) for beta in (scalar(given(answer)), 0.5)]
-    mine, timid = (run.factorizations for run in runs)
-    if not runs[0].solved:
-        raise Wrong(f"That run ends with status {runs[0].status}. {runs[0].message}")
-    if mine > share * timid:
-        raise Wrong(f"That takes {mine} Newton steps, against {timid} for β = 1/2.")
-    return f"{mine} Newton steps, against {timid} for β = 1/2."
+def centre_near(qp: QP, target: Any, constraint: Any, copies: Any, within: float = 0.5) -> str:
+    """With these extra copies of a constraint, is the analytic centre so near the target?"""
+    A, b = dense(qp.constraints.A), qp.constraints.b
+    if constraint not in range(1, len(b) + 1) or copies not in range(1001):
+        raise Wrong(f"Give a constraint from 1 to {len(b)}, and from 0 to 1000 whole copies.")
+    rows = [*range(len(b)), *[int(constraint) - 1] * int(copies)]
+    x = CentralPath(QP(0 * qp.H, 0 * qp.c, A_ge=A[rows], b_ge=b[rows]))(1.0).x
+    distance = float(np.linalg.norm(x - target))
+    found = f"The centre is at {point(x)}, which is {decimal(distance, 3)} from {point(target)}."
+    if distance > within:
+        raise Wrong(found)
+    return f"{found} Yet the region is the same."

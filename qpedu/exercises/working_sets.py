@@ -19,10 +19,8 @@ def minimizer(qp: QP, answer: Any) -> str:
     x, best = vector(answer, qp.n), solve(qp, "active-set")
     require_feasible(qp, x)
     if close(x, best.x):
-        held = listing(qp.constraints.active(best.x) + 1)
-        return f"f = {number(best.objective)} there." + f" What holds x in place: {held}." * bool(
-            held
-        )
+        held = listing(qp.constraints.active(best.x) + 1) or "none"
+        return f"f = {number(best.objective)} there. Active constraints: {held}."
     active = np.flatnonzero(np.abs(qp.slack(x)) < 1e-3)
     A, g = dense(qp.constraints.A)[active], qp.gradient(x)
     lam = np.linalg.lstsq(A.T, g)[0]
@@ -98,13 +96,3 @@ def start_that_visits(qp: QP, answer: Any, constraint: int) -> str:
         met = listing(added) or "nothing"
         raise Wrong(f"From {point(x)} the method adds {met}, and never drops {constraint}.")
     return f"The method adds {listing(added)}, and needs {count(result.iterations, 'step')}."
-
-
-@check
-def start_that_ends_at(qp: QP, answer: Any, target: Any) -> str:
-    """From this start, strictly inside, does the method end at the target?"""
-    require_feasible(qp, x := vector(answer, qp.n), strictly=True)
-    result = solve(qp, "active-set", x)
-    if not close(result.x, target):
-        raise Wrong(f"From {point(x)} the method ends at {point(result.x)}.")
-    return f"It ends at {point(result.x)} with f = {number(result.objective)}: {result.status}."

@@ -9,7 +9,7 @@ import qdldl
 import scipy.linalg as la
 import scipy.sparse as sp
 
-from qpedu.arrays import Matrix, Vector, dense, largest, row_sizes
+from qpedu.arrays import Matrix, Vector, dense, largest, row_sizes, triplets
 
 FLAT = 1e-10  # curvature below this, relative to H, is rounding error
 DENSE_LIMIT = 1500  # above this many variables, no null-space basis is formed
@@ -21,14 +21,24 @@ def definite(H: Matrix, margin: float = 1e-12) -> bool:
     if largest(H) == 0:
         return margin < 0 or H.shape[0] == 0
     # Shifting each diagonal entry in proportion to itself is the same as scaling first.
-    shift = margin * np.maximum(np.abs(H.diagonal()), 1e-4 * largest(H))
+    diagonal = H.diagonal()
+    shift = margin * np.maximum(np.abs(diagonal), 1e-4 * largest(H))
+    if (2 * diagonal - shift > abs(H) @ np.ones(len(shift))).all():
+        return True  # diagonally dominant, which needs no factorization
     try:
         if not sp.issparse(H):
             return la.cholesky(H - np.diag(shift), check_finite=False) is not None
-        upper = sp.csc_matrix(sp.triu(H) - sp.diags_array(shift))
+        upper = upper_triangle(*triplets(H), -shift)
         return bool((qdldl.Solver(upper, upper=True).factors()[1] > 0).all())
     except (la.LinAlgError, RuntimeError, ValueError):
         return False
+
+
+def upper_triangle(i: Vector, j: Vector, values: Vector, diagonal: Vector) -> Matrix:
+    """These entries plus a full diagonal, as qdldl wants them: each column ends on the diagonal."""
+    every, kept = np.arange(len(diagonal)), i <= j
+    where = np.append(i[kept], every), np.append(j[kept], every)
+    return sp.csc_matrix((np.append(values[kept], diagonal), where), shape=(len(every),) * 2)
 
 
 def semidefinite(H: Matrix) -> bool:

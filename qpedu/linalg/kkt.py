@@ -8,9 +8,11 @@ import scipy.linalg as la
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
-from qpedu.arrays import Matrix, Vector, dense, largest
+from qpedu.arrays import Matrix, Vector, dense, largest, triplets
 from qpedu.errors import Stalled
+from qpedu.linalg.curvature import upper_triangle
 
+ENOUGH = 1e-9  # the relative residual at which refinement stops
 DENSE_SIZE = 100  # up to this order, a dense pivoted factorization is as quick as a sparse one
 
 
@@ -41,16 +43,17 @@ class KKTSystem:
         self.factorizations = 0
         self._base = np.append(H.diagonal(), np.full(m, -delta))
         self._side = np.append(np.ones(n), -np.ones(m))  # how the regularization is shared out
-        above, rows = sp.coo_array(sp.triu(H, 1)), sp.coo_array(A)
-        i, j = np.append(above.row, rows.col), np.append(above.col, n + rows.row)
-        strict = sp.csc_matrix((np.append(above.data, rows.data), (i, j)), shape=(n + m, n + m))
-        self._off = strict + strict.T
+        (hi, hj, h), (ai, aj, a) = triplets(H), triplets(A)
+        off = hi != hj
+        i, j = np.concatenate([hi[off], aj, n + ai]), np.concatenate([hj[off], n + ai, aj])
+        values = np.concatenate([h[off], a, a])
+        self._off = sp.csr_array((values, (i, j)), shape=(n + m, n + m))
         self._small = n + m <= DENSE_SIZE
         if self._small:
             self._off = self._off.toarray()
         else:
-            self._upper = sp.csc_matrix(strict + sp.eye_array(n + m))
-            self._upper.sort_indices()  # which puts each column's diagonal entry last
+            self._upper = upper_triangle(i, j, values, np.ones(n + m))
+        self._last = np.zeros(0), np.zeros(0)
         self._ldl: qdldl.Solver | None = None
 
     def factor(self, D: Vector) -> None:
@@ -58,15 +61,18 @@ class KKTSystem:
         self._diagonal = self._base + np.append(D, np.zeros(self.m))
         if not np.isfinite(self._diagonal).all():
             raise Stalled("The KKT matrix overflowed.")
+        # An equation with a huge diagonal has a huge right side, which must not hide the others.
+        self._weights = 1 / np.sqrt(np.maximum(np.abs(self._diagonal), 1.0))
         self._remedies = [1e-8, 1e-6, None]  # more regularization, and at last pivoting
         self._factor(1e-12 if self._small else 1e-10)
 
-    def balance(self, ratio: float) -> None:
-        """Say how large the multipliers are beside the variables.
+    def balance(self) -> None:
+        """Shift the regularization away from whichever of u and w was larger in the last solve.
 
-        The regularization then leans less on the larger of the two, whose equations it would spoil.
+        It spoils each block of equations in proportion to that block's part of the solution.
         """
-        ratio = float(np.clip(np.sqrt(ratio), 1e-4, 1e4))  # half way, as the ratio is only a guide
+        u, w = (largest(part) + 1e-9 for part in self._last)
+        ratio = min(max((w / u) ** 0.5, 1e-4), 1e4)  # half way, as the last solve is only a guide
         self._side[: self.n], self._side[self.n :] = ratio, -1 / ratio
 
     def inertia(self) -> tuple[int, int, int]:
@@ -78,15 +84,14 @@ class KKTSystem:
     def solve(self, top: Vector, bottom: Vector) -> tuple[Vector, Vector]:
         """u (n) and w (m) with (H + D)u + A'w = top and Au − δw = bottom."""
         rhs = np.concatenate([top, bottom])
-        solution, residual = self._refine(rhs)
-        while (
-            not largest(residual) <= 1e-6 * largest(rhs) and self._remedies and not self._sound(rhs)
-        ):
+        solution, error = self._refine(rhs)
+        while not error <= 1e-6 and self._remedies and not self._sound(rhs):
             self._factor(self._remedies.pop(0))
-            solution, residual = self._refine(rhs)
-        if not np.isfinite(residual).all():
+            solution, error = self._refine(rhs)
+        if not np.isfinite(error):
             raise Stalled("The KKT matrix is singular.")
-        return solution[: self.n], solution[self.n :]
+        self._last = solution[: self.n], solution[self.n :]
+        return self._last
 
     def _factor(self, regularization: float | None) -> None:
         self.factorizations += 1
@@ -114,22 +119,26 @@ class KKTSystem:
         """Whether the factors solve their own matrix, so that a poor residual is K's fault."""
         solution = self._apply(rhs)
         residual = rhs - self._off @ solution - self._shifted * solution
-        return largest(residual) <= 1e-4 * largest(rhs)
+        return self._size(residual) <= 1e-4 * self._size(rhs)
 
-    def _refine(self, rhs: Vector) -> tuple[Vector, Vector]:
-        """The best solution that iterative refinement finds, and its residual."""
+    def _size(self, vector: Vector) -> float:
+        return largest(self._weights * vector)
+
+    def _refine(self, rhs: Vector) -> tuple[Vector, float]:
+        """The best solution that iterative refinement finds, and its relative residual."""
         best = self._apply(rhs)
         residual = rhs - self._off @ best - self._diagonal * best
-        error, enough = largest(residual), 1e-11 * largest(rhs)
+        error, scale = self._size(residual), self._size(rhs) or 1.0
+        enough = ENOUGH * scale
         for _ in range(9 if error > enough else 0):
             trial = best + self._apply(residual)
             left = rhs - self._off @ trial - self._diagonal * trial
-            size, before = largest(left), error
+            size, before = self._size(left), error
             if size < error:
                 best, residual, error = trial, left, size
             if not enough < size < before / 2:
                 break
-        return best, residual
+        return best, error / scale
 
 
 def _signs(values: Vector) -> tuple[int, int, int]:

@@ -15,13 +15,22 @@ class WorkingSet:
         n = H.shape[0]
         self.H, self.members = H, list[int]()
         self.Q, self.R = np.eye(n, order="F"), np.zeros((n, n), order="F")
-        self.reduced_hessian = H @ self.Q
+        self._M: np.ndarray | None = None  # Z'HZ, which is kept up to date once it has been needed
         self.flat = 1e-12 * largest(H)  # curvature below this is rounding error
 
     @property
     def Z(self) -> np.ndarray:
         """An orthonormal basis of the directions that keep every member active."""
         return self.Q[:, len(self.members) :]
+
+    @property
+    def reduced_hessian(self) -> np.ndarray:
+        """Z'HZ."""
+        if not self.flat:
+            return np.zeros((self.Z.shape[1],) * 2)
+        if self._M is None:
+            self._M = self.Z.T @ (self.H @ self.Z)
+        return self._M
 
     def add(self, member: int, normal: Vector) -> bool:
         """Add a constraint, unless its normal depends on those of the members."""
@@ -34,9 +43,10 @@ class WorkingSet:
         u[0] -= w[t]
         u *= np.sqrt(2) / np.linalg.norm(u)
         la.blas.dger(-1.0, self.Z @ u, u, a=self.Z, overwrite_a=True)
-        v = self.reduced_hessian @ u
-        change = np.outer(u[1:], (v - u * (u @ v) / 2)[1:])
-        self.reduced_hessian = self.reduced_hessian[1:, 1:] - change - change.T
+        if self._M is not None:
+            v = self._M @ u
+            change = np.outer(u[1:], (v - u * (u @ v) / 2)[1:])
+            self._M = self._M[1:, 1:] - change - change.T
         self.R[:, t] = np.where(np.arange(len(w)) <= t, w, 0.0)
         self.members.append(member)
         return True
@@ -48,10 +58,11 @@ class WorkingSet:
             self.Q, self.R[:, :t], position, which="col", overwrite_qr=True, check_finite=False
         )
         self.members.remove(member)
-        border = (self.H @ self.Z[:, 0]) @ self.Z
-        grown = np.empty((len(border), len(border)))
-        grown[0], grown[:, 0], grown[1:, 1:] = border, border, self.reduced_hessian
-        self.reduced_hessian = grown
+        if self._M is not None:
+            border = (self.H @ self.Z[:, 0]) @ self.Z
+            grown = np.empty((len(border), len(border)))
+            grown[0], grown[:, 0], grown[1:, 1:] = border, border, self._M
+            self._M = grown
 
     def combination(self, g: Vector) -> Vector:
         """The weights λ, one a member, whose combination of the normals is nearest to g."""
@@ -67,6 +78,8 @@ class WorkingSet:
     def newton(self, g: Vector) -> Vector | None:
         """p = −Z(Z'HZ)⁻¹Z'g, or None if Z'HZ is not positive definite."""
         M = self.reduced_hessian
+        if len(M) and not self.flat:
+            return None
         try:
             la.cholesky(M - self.flat * np.eye(len(M)), check_finite=False)
         except la.LinAlgError:
@@ -76,7 +89,7 @@ class WorkingSet:
 
     def curvatures(self) -> tuple[Vector, np.ndarray]:
         """The eigenvalues of Z'HZ, lowest first, and their directions as the columns of n rows."""
-        if not self.reduced_hessian.any():
+        if not self.flat:
             return np.zeros(self.Z.shape[1]), self.Z.copy()
         values, vectors = np.linalg.eigh(self.reduced_hessian)
         return values, self.Z @ vectors

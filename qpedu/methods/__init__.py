@@ -7,14 +7,14 @@ from inspect import signature
 
 from qpedu.linalg.curvature import definite, semidefinite
 from qpedu.nonlinear import Problem
-from qpedu.optimality import convex
+from qpedu.optimality import convex, convex_everywhere
 from qpedu.problem import QP
 from qpedu.trace import Steps
 
 KINDS: dict[str, Callable[[QP], bool]] = {
     "any QP": lambda qp: True,
     "positive definite H": lambda qp: definite(qp.H),
-    "positive semidefinite H": lambda qp: semidefinite(qp.H),
+    "positive semidefinite H": convex_everywhere,
     "negative semidefinite H": lambda qp: semidefinite(-qp.H),
     "H positive semidefinite on the null space of the equalities": convex,
 }

@@ -47,18 +47,21 @@ class Newton:
     def __init__(self, form: StandardForm) -> None:
         self.form, self.kkt, self.At = form, KKTSystem(form.H, form.A), form.A.T
         self._counted = 0
+        self._point: Point | None = None
 
     def residuals(self, w: Point) -> tuple[Vector, Vector, Vector]:
         """c + Hx − A'y − z, Ax − b, and the gaps of x less s."""
-        form = self.form
-        dual = form.c + form.H @ w.x - self.At @ w.y - form.spread(w.z)
-        return dual, form.A @ w.x - form.b, form.gaps(w.x) - w.s
+        if w is not self._point:  # the stopping test and the next step ask at the same point
+            form = self.form
+            dual = form.c + form.H @ w.x - self.At @ w.y - form.spread(w.z)
+            self._point, self._residuals = w, (dual, form.A @ w.x - form.b, form.gaps(w.x) - w.s)
+        return self._residuals
 
     def factor(self, w: Point, D: Vector) -> None:
         """Factorize [[H + D, A'], [A, 0]] at w. It then serves any number of directions."""
         self._at = w, D, *self.residuals(w)
         if isinstance(self.kkt, KKTSystem):
-            self.kkt.balance((1 + largest(w.y)) / (1 + largest(w.x)))
+            self.kkt.balance()
         self.kkt.factor(self.form.diagonal(D))
 
     def direction(self, v: Vector) -> Point:
@@ -137,7 +140,8 @@ class Finish:
         if not max(largest(step.x), largest(step.multipliers), gap) < 1e30:
             raise Stalled("The iterates diverge.")
         scale = 1 + abs(step.objective)
-        near = gap <= 1e-6 * scale  # the full test costs as much as a solve, so it can wait
+        # The full test costs as much as a solve, so it waits until it has a chance to pass.
+        near = gap <= (1e-6 if gap > self.least_gap / 5 else 2e-8) * scale
         error = kkt_error(step.problem, step.x, step.multipliers) if near else np.inf
         slowed, self.last = error > self.last / 2, error
         aim = 1e-3 if len(step.x) <= 50 else 0.02  # small answers are read digit by digit

@@ -8,7 +8,7 @@ from copy import copy
 from dataclasses import dataclass
 from html import escape
 from io import BytesIO
-from typing import Any, Self, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -93,6 +93,7 @@ class Scene:
 
     caption = ""  # what the picture shows, for those who cannot see it
     size = (5.6, 5.0)  # inches
+    _figure: style.Picture | None = None
     ax: Axes  # where the handles are; `backdrop` sets it
 
     def __init__(self, **knobs: Knob) -> None:
@@ -149,10 +150,18 @@ class Scene:
         return self.picture()
 
     def _stage(self, figure: style.Picture) -> None:
+        self._strike()
+        known = set(vars(self))
         self._figure = figure  # two cameras may share a scene, and each must know whose turn it is
         self.backdrop(figure)
+        self._props = set(vars(self)) - known
         for ax in figure.axes:
             ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim(), autoscale_on=False)
+
+    def _strike(self) -> None:
+        """Forget the figure, and whatever `backdrop` kept of it."""
+        for name in vars(self).pop("_props", ()):
+            delattr(self, name)
 
     def _perform(self, handles: bool) -> Panel:
         panel = self.draw()
@@ -185,21 +194,43 @@ class Frame:
 class Camera:
     """Takes frames of a scene quickly, by keeping the backdrop's pixels and drawing the rest."""
 
+    # A notebook never closes a widget whose cell is run again, so only the latest keep a figure.
+    _recent: ClassVar[list["Camera"]] = []
+    MOST_FIGURES = 6
+
     def __init__(self, scene: Scene, handles: bool = True) -> None:
         self.scene, self.handles = scene, handles
-        self.figure = style.Picture(scene.caption, scene.size)
-        self._key: Hashable = object()
+        self._figure: style.Picture | None = None
+        self._key: Hashable = None
+        self._pixels: Any = None
+
+    def release(self) -> None:
+        """Let go of the figure. It is drawn again if it is needed."""
+        if self._figure is not None and self.scene._figure is self._figure:
+            self.scene._strike()
+        self._figure = self._pixels = None
+        if self in self._recent:
+            self._recent.remove(self)
+
+    def _ready(self) -> style.Picture:
+        """The figure, with the scene's present backdrop."""
+        scene, figure = self.scene, self._figure
+        if figure is None or scene._figure is not figure or scene.backdrop_key() != self._key:
+            self.release()
+            with style.styled():
+                scene._stage(figure := style.Picture(scene.caption, scene.size))
+                figure.agg.draw()
+            self._figure, self._key = figure, scene.backdrop_key()
+            self._pixels = figure.agg.copy_from_bbox(figure.bbox)
+        self._recent[:] = [*(camera for camera in self._recent if camera is not self), self]
+        for camera in self._recent[: -self.MOST_FIGURES]:
+            camera.release()
+        return figure
 
     @style.styled()
     def frame(self) -> Frame:
         """The scene as it stands."""
-        scene, figure = self.scene, self.figure
-        if scene.backdrop_key() != self._key or scene._figure is not figure:
-            self._key = object()
-            figure.clear()
-            scene._stage(figure)
-            figure.agg.draw()
-            self._pixels, self._key = figure.agg.copy_from_bbox(figure.bbox), scene.backdrop_key()
+        scene, figure = self.scene, self._ready()
         figure.agg.restore_region(self._pixels)
         still = {artist for ax in figure.axes for artist in ax.get_children()}
         try:
@@ -227,17 +258,17 @@ class Camera:
 
     def locate(self, fraction: Sequence[float]) -> Vector:
         """The point under the pointer, kept in the window and rounded to keep numbers simple."""
-        ax, pixel = (
-            self.scene.ax,
-            np.multiply([fraction[0], 1 - fraction[1]], self.figure.bbox.size),
-        )
+        pixel = np.multiply([fraction[0], 1 - fraction[1]], self._ready().bbox.size)
+        ax = self.scene.ax
         low, high = np.sort([ax.get_xlim(), ax.get_ylim()]).T
         grid = 10 ** np.floor(np.log10((high - low) / 25))
         x = np.round(ax.transData.inverted().transform(pixel) / grid)
         return np.round(grid * np.clip(x, np.ceil(low / grid), np.floor(high / grid)), 12) + 0.0
 
     def _fraction(self, x: Vector) -> list[float]:
-        across, up = self.scene.ax.transData.transform(x) / self.figure.bbox.size
+        across, up = self.scene.ax.transData.transform(x) / np.asarray(
+            self.scene.ax.figure.bbox.size
+        )
         return [float(across), float(1 - up)]
 
 

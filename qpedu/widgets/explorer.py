@@ -52,6 +52,7 @@ class Explorer(widgets.VBox):
 
     def close(self) -> None:
         """Release the controls too."""
+        self.camera.release()
         for part in [*getattr(self, "_parts", ()), *self.children]:
             _close(part)
         _close_own(self)

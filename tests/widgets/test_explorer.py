@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 import qpedu
 from qpedu.problems.examples import pentagon, saddle
 from qpedu.views import BarrierScene
+from qpedu.views.scene import Camera
 
 
 def html(widget):
@@ -101,15 +102,22 @@ def test_playground_code_rebuilds_the_problem():
     assert np.array_equal(space["result"].path, widget.scene.result.path)
 
 
-def test_closed_widgets_leave_nothing_behind():
-    def census():
-        gc.collect()
-        alive = gc.get_objects()
-        return [
-            sum(issubclass(type(o), kind) for o in alive) for kind in (Figure, ipywidgets.Widget)
-        ]
+def census():
+    gc.collect()
+    kinds = [type(thing) for thing in gc.get_objects()]
+    return [sum(issubclass(kind, of) for kind in kinds) for of in (Figure, ipywidgets.Widget)]
 
+
+def test_closed_widgets_leave_nothing_behind():
     before = census()
     for _ in range(3):
         qpedu.explore(pentagon, "active-set", you_choose=True).close()
-    assert census() == before
+    assert all(now <= then for now, then in zip(census(), before, strict=True))
+
+
+def test_forgotten_widgets_keep_no_figure_and_still_work():
+    before = census()[0]
+    opened = [qpedu.explore(pentagon, "active-set") for _ in range(2 * Camera.MOST_FIGURES)]
+    assert census()[0] <= before + Camera.MOST_FIGURES
+    opened[0].drag("start", opened[0].camera.locate([0.4, 0.5]))
+    assert "optimal" in html(opened[0])
