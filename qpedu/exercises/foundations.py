@@ -75,15 +75,19 @@ def equality_solution(qp: QP, x: Any, multipliers: Any) -> str:
 def unique_minimizer_test(function: Callable[..., Any]) -> str:
     """Does function(H, A) say whether there is exactly one minimizer on Ax = b?"""
     rng = np.random.default_rng(2)
+    cases = [(np.diag([1.0, 0.0]), np.array([a])) for a in ([1.0, 0.0], [0.0, 1.0])]  # singular H
     for n, m in [(2, 1), (3, 1), (3, 2), (4, 2)] * 10:
-        F, A = rng.normal(size=(n, n)), rng.normal(size=(m, n))
-        found = analysis.solve_equality(QP(F + F.T + np.eye(n), np.zeros(n), A_eq=A, b_eq=0))
-        if (said := bool(given(function(F + F.T + np.eye(n), A)))) != (found.case == "unique"):
+        F = rng.normal(size=(n, n))
+        cases.append((F + F.T + np.eye(n), rng.normal(size=(m, n))))
+    for H, A in cases:
+        m, n = A.shape
+        found = analysis.solve_equality(QP(H, np.zeros(n), A_eq=A, b_eq=0))
+        if (said := bool(given(function(H, A)))) != (found.case == "unique"):
             raise Wrong(
                 f"With n = {n} and m = {m} you say {said}, where Z'HZ has eigenvalues "
                 f"{point(found.curvatures, 2)} and K has inertia {found.inertia}."
             )
-    return "It was right on all 40 problems."
+    return f"It was right on all {len(cases)} problems, singular ones included."
 
 
 @check

@@ -27,8 +27,10 @@ def solutions(problems: dict[str, QP], caption: str, window: geometry.Window | N
         np.ravel(figure.subplots(1, len(problems))), problems.items(), strict=True
     ):
         found = kkt_points(qp)
-        shown = window or geometry.fit_window(qp, [point.x for point in found])
-        entries |= mark_solutions(Plane(ax, qp, shown).draw(), found)
+        points = [point.x for point in found]
+        plane = Plane(ax, qp, window or geometry.fit_window(qp, points))
+        plane.keep_clear = points
+        entries |= mark_solutions(plane.draw(), found)
         ax.set_title(style.plain(title))
     if entries:
         style.key(figure, entries, loc="outside lower center")
@@ -108,12 +110,15 @@ class CurvatureScene(Scene):
         h, centre = np.array([self["h1"], self["h2"]]), self["centre"]
         qp = self.region.replace(H=np.diag(h), c=-h * centre, constant=h @ centre**2 / 2)
         self.plane.problem = qp
-        mark_solutions(self.plane.draw(), found := kkt_points(qp))
+        marked = mark_solutions(self.plane.draw(), found := kkt_points(qp))
         if h.min() >= 0:
             shape = "strictly convex" if h.min() > 0 else "convex" if h.any() else "constant"
         else:
             shape = "indefinite" if h.max() > 0 else "concave"
-        return [f"f is {shape}.", found.table()]
+        ties = " Many points tie for the minimum: they are marked in gold." * (
+            "all optimal" in marked
+        )
+        return [f"f is {shape}.{ties}", found.table()]
 
 
 class InertiaScene(Scene):

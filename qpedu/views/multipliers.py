@@ -30,7 +30,9 @@ class ConeScene(Scene):
     def changed(self, name: str) -> None:
         if name == "problem":
             self.qp = qp = self.problems[self["problem"]]
-            self.window = geometry.fit_window(qp)
+            left, right, bottom, top = geometry.fit_window(qp)
+            room = 0.1 * (top - bottom)  # for a gradient that points out of the region
+            self.window = (left - room, right + room, bottom - room, top + room)
             self.magnets = [*(point.x for point in kkt_points(qp)), *geometry.landmarks(qp)]
         x, limits = np.clip(self["x"], self.window[::2], self.window[1::2]), self.qp.constraints
         rows = zip(dense(limits.A), limits.slack(x), strict=True)
@@ -47,12 +49,15 @@ class ConeScene(Scene):
 
     def backdrop(self, figure: style.Picture) -> None:
         self.plane = Plane(figure, self.qp, self.window).draw()
-        self.ax, cone = self.plane.ax, dict(color=style.ORANGE, lw=9, alpha=0.5)
+        self.ax, cone = (
+            self.plane.ax,
+            dict(color=style.ORANGE, lw=9, alpha=0.5, solid_capstyle="butt"),
+        )
         arrows = {"gradient": style.DIRECTION, "normals": style.WORKING, "way down": style.INK}
         style.key(figure, {**{k: dict(color=c, lw=3) for k, c in arrows.items()}, "cone": cone})
 
     def draw(self) -> Panel:
-        qp, x, reach = self.qp, self["x"], 0.17 * self.plane.span
+        qp, x, reach = self.qp, self["x"], 0.15 * self.plane.span
         report, g = optimality_report(qp, x), qp.gradient(x)
         normals = dense(qp.constraints.A)[report.active]
         normals = np.vstack([normals, -normals[qp.constraints.equality[report.active]]])
