@@ -21,13 +21,15 @@ def next_working_set(qp: QP, working: set[int], answer: Any) -> str:
     slack, where = qp.slack(face.x), f"At {point(face.x)}"
     joins = {int(slack.argmin()) + 1} if slack.min() < -1e-9 else set()
     leaves = {int(rows[face.y.argmin()]) + 1} if face.y.min() < -1e-9 else set()
-    if (
-        chosen := set(np.ravel(list(answer) if np.iterable(answer) else answer))
-    ) - working != joins:
+    chosen = set(answer) if np.iterable(answer) else {answer}
+    if chosen - working != joins:
         raise Wrong(f"{where} the slacks are {point(slack)}. The most negative, if any, joins.")
     if working - chosen != leaves:
-        values = f"the multipliers of {listing(rows + 1)} are {point(face.y)}"
-        raise Wrong(f"{where} {values}. The most negative, if any, leaves in the same step.")
+        values = listing(
+            f"constraint {i + 1} has multiplier {number(lam)}"
+            for i, lam in zip(rows, face.y, strict=True)
+        )
+        raise Wrong(f"{where}, {values}. Only the most negative leaves, if any is negative.")
     return (
         f"{where} it adds {listing(joins) or 'nothing'} and drops {listing(leaves) or 'nothing'}."
     )

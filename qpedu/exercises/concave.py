@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from qpedu.analysis.faces import kkt_points
+from qpedu.arrays import dense
 from qpedu.exercises.feedback import Wrong, check, close, require_feasible, vector
 from qpedu.linalg.curvature import null_space
 from qpedu.problem import QP
@@ -16,15 +17,20 @@ from qpedu.text import number, point
 @check
 def vertex_after(qp: QP, vertex: Any, answer: Any) -> str:
     """Is this where the first move along an edge from the vertex ends?"""
-    x, result = vector(answer, qp.n), solve(qp, "concave", vertex)
-    require_feasible(qp, x)
-    edge = next((step for step in result.steps if step.dropped is not None), result.steps[-1])
-    if close(x, edge.x):
-        return f"f goes from {number(qp.f(vertex))} to {number(qp.f(x))}."
-    if edge.dropped is None:
-        raise Wrong(f"No multiplier is negative at {point(vertex)}, so the method stays there.")
-    if qp.slack(x)[edge.dropped] < 1e-3:
-        raise Wrong(f"That keeps {qp.label(edge.dropped)} active, but its multiplier is negative.")
+    require_feasible(qp, x := vector(answer, qp.n))
+    limits, start = qp.constraints, vector(vertex, qp.n)
+    active, A = limits.active(start), dense(limits.A)
+    lam = np.linalg.solve(A[active].T, qp.gradient(start))
+    if lam.min() >= 0:
+        if close(x, start):
+            return "No multiplier is negative, so the method stays there."
+        raise Wrong(f"No multiplier is negative at {point(start)}, so the method stays there.")
+    p = np.linalg.inv(A[active])[:, lam.argmin()]  # leaves that constraint, and keeps the others
+    ahead = A @ p < -1e-9
+    if close(x, start + np.min(qp.slack(start)[ahead] / -(A @ p)[ahead]) * p):
+        return f"f goes from {number(qp.f(start))} to {number(qp.f(x))}."
+    if qp.slack(x)[leaving := active[lam.argmin()]] < 1e-3:
+        raise Wrong(f"That keeps {qp.label(leaving)} active, but its multiplier is negative.")
     raise Wrong("Keep the other constraint active, and go on until a new one blocks.")
 
 

@@ -18,7 +18,8 @@ def next_pivot(qp: QP, vertex: Any, enters: Any, leaves: Any) -> str:
     table = solve(qp, "hashim", vertex).steps[0].tableau
     assert table is not None
     [(row, column)], rows = table.marked, {each[0]: each for each in table.rows}
-    new, old = (str(v).replace("lambda", "λ").translate(SUBSCRIPTS) for v in (enters, leaves))
+    typed = (str(v).lower().replace("_", "").replace(" ", "") for v in (enters, leaves))
+    new, old = (name.replace("lambda", "λ").translate(SUBSCRIPTS) for name in typed)
     if new != table.columns[column]:
         raise Wrong(f"{new} does not enter. Raise the slack whose multiplier is most negative.")
     if old not in rows or old in map(str, qp.names):
@@ -28,7 +29,9 @@ def next_pivot(qp: QP, vertex: Any, enters: Any, leaves: Any) -> str:
         return f"{old} reaches zero when {new} = {number(-value / rate)}."
     if value * rate >= 0:
         raise Wrong(f"{old} is {number(value)} and changes at rate {number(rate)}: not toward 0.")
-    raise Wrong(f"{old} reaches zero at {new} = {number(-value / rate)}, but it does not stop it.")
+    unwatched = old.startswith("λ") and old[1:] != new[1:]
+    why = "the other multipliers may change sign" if unwatched else "something else does so sooner"
+    raise Wrong(f"{old} reaches zero at {new} = {number(-value / rate)}, but {why}.")
 
 
 @check

@@ -37,20 +37,20 @@ def reduced_gradient(qp: QP, x: Any, basis: str, answer: Any) -> str:
 
 @check
 def reduced_product(function: Callable[..., Any]) -> str:
-    """Does function(B, E, H, p) return Z'HZp, where H has the basic variables first?"""
+    """Does function(B, E, H, v) return Z'HZv, where H has the basic variables first?"""
     rng = np.random.default_rng(9)
     for m, free in (1, 1), (2, 2), (3, 2), (4, 6):
         B, E = rng.normal(size=(m, m)) + 3 * np.eye(m), rng.normal(size=(m, free))
-        F, p = rng.normal(size=(m + free, m + free)), rng.normal(size=free)
+        F, v = rng.normal(size=(m + free, m + free)), rng.normal(size=free)
         H, Z = F + F.T, np.vstack([-np.linalg.solve(B, E), np.eye(free)])
-        product, w = vector(function(B, E, H, p), free, "Your product"), H @ Z @ p
+        product, w = vector(function(B, E, H, v), free, "Your product"), H @ Z @ v
         if close(product, w[m:]):
-            raise Wrong("That is the free part of HZp. Z' also charges for the basic part, by π.")
+            raise Wrong("That is the free part of w = HZv. Z'w has a term from the basic part too.")
         if close(product, w[m:] - E.T @ np.linalg.solve(B, w[:m])) and not close(product, w @ Z):
             raise Wrong("The second solve is with the transpose of B.")
         if not close(product, w @ Z):
             raise Wrong(f"With {m} × {m} B you return {point(product)}, not {point(w @ Z)}.")
-    return "It matched Z'HZp on every trial."
+    return "It matched Z'HZv on every trial."
 
 
 @check
@@ -65,7 +65,7 @@ def conjugate_gradients(function: Callable[..., Any]) -> str:
         best = -K @ np.linalg.solve(K.T @ M @ K, g @ K)
         if not close(d, best):
             yours, least = (number(g @ v + v @ M @ v / 2) for v in (d, best))
-            hint = " The first is right, so look at how p is renewed." * (k == 2)
+            hint = " The first is right, so look at how v is renewed." * (k == 2)
             raise Wrong(f"After iteration {k} your model value is {yours}, not {least}.{hint}")
     return "Each iterate was the best that its products allow, and the fourth was Newton's step."
 

@@ -84,7 +84,7 @@ class SpringScene(RunScene):
         blocks = np.split(self.roles.T, 3)
         for ax, block, letter in zip(self.grid[:, 0], blocks, "xyu", strict=True):
             ax.imshow(block, aspect="auto", origin="lower", interpolation="nearest", **look)
-            ax.set_ylabel(f"i of {letter}ᵢ")
+            ax.set_ylabel(f"{letter}ᵢ, by i")
         self.grid[0, 0].set_title("The role of each variable")
         self.grid[0, 1].set_title("The motion at this step")
         self.grid[2, 0].set_xlabel("step")
@@ -134,15 +134,18 @@ def accuracy_against_work(results: dict[str, Result], best: float) -> style.Pict
 
 
 def table_1(sizes: Any = TABLE_1) -> Table:
-    """Our runs on the spring problem, with Tůma's counts in brackets. CG's is rounded."""
+    """Our runs on the spring problem, with Tůma's figures in brackets. CG's count is rounded."""
     rows = []
     for n in sizes:
         result = solve(spring(n), "reduced-gradient")
         last = _steps(result)[-1]
         ours = last.majors, last.cycles, int(float(f"{last.cg:.1g}"))
         counts = [f"{mine} ({his})" for mine, his in zip(ours, TABLE_1[n], strict=False)]
-        rows.append([n, result.status, f"{result.objective:.6f}", *counts])
-    return Table(["n", "status", "f", "major iterations", "cycles", "CG iterations"], rows)
+        norm = "< 1e−9" if last.rgnorm < 1e-9 else text.decimal(last.rgnorm, 1)
+        norms = f"{norm} ({text.decimal(TABLE_1[n][3], 1)})"
+        rows.append([n, result.status, f"{result.objective:.6f}", *counts, norms])
+    work = "major iterations", "cycles", "CG iterations"
+    return Table(["n", "status", "f", *work, "‖reduced gradient‖"], rows)
 
 
 def _steps(result: Result) -> list[ReducedGradientStep]:

@@ -41,7 +41,7 @@ class SafeguardScene(RunScene):
             self.result = self._solve()
             if name == "problem":  # a far-off start would dwarf the rest of the path
                 solution = solve(self.result.problem, "add-drop").x
-                self.window = tuple(np.repeat(solution, 2) + [-1.9, 1.9, -1.55, 1.75])
+                self.window = tuple(np.repeat(solution, 2) + [-2.3, 2.5, -1.9, 2.2])
             self.slider.values = range(len(self.result.steps))
             self.slider.value = self.result.iterations
 
