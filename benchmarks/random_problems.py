@@ -4,30 +4,31 @@ python -m benchmarks.random_problems [COUNT] [METHOD ...]
 """
 
 import sys
-from collections import defaultdict
+from collections import Counter
 
 import qpedu
+from benchmarks.report import progress, table
 from tests.oracles import trial
 
 OUTCOMES = ("decided", "refused", "missed", "undecided", "wrong")
 
 
 def main(count=10_000, *methods):
-    print("| Method | " + " | ".join(OUTCOMES) + " |\n" + "|---" * (1 + len(OUTCOMES)) + "|")
-    for method in methods or qpedu.METHODS:
-        seeds = defaultdict(list)
-        for seed in range(int(count)):
+    outcomes = {method: Counter() for method in methods or qpedu.METHODS}
+    for seed in range(int(count)):
+        if seed % 500 == 0:
+            progress(f"{seed} of {count}")
+        for method, tally in outcomes.items():
             try:
-                seeds[trial(method, seed)].append(seed)
+                outcome = trial(method, seed)
             except AssertionError as error:
-                seeds["wrong"].append(seed)
-                print(error, file=sys.stderr)
-            if sys.stderr.isatty() and seed % 100 == 0:
-                print(f"{method}: {seed} of {count}", end="\r", file=sys.stderr)
-        print(f"| `{method}` | " + " | ".join(str(len(seeds[o])) for o in OUTCOMES) + " |")
-        for outcome in "missed", "undecided":
-            if seeds[outcome]:
-                print(f"{method}, {outcome}: seeds {seeds[outcome][:20]}", file=sys.stderr)
+                outcome = "wrong"
+                progress(error)
+            if outcome in ("missed", "undecided"):
+                progress(f"{method} on seed {seed}: {outcome}")
+            tally[outcome] += 1
+    rows = [[f"`{method}`", *(tally[o] for o in OUTCOMES)] for method, tally in outcomes.items()]
+    table(f"{count} random problems", ["Method", *OUTCOMES], rows)
 
 
 if __name__ == "__main__":

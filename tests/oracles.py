@@ -1,5 +1,6 @@
 """Independent checks of a result. Nothing here uses qpedu's judge or its certificates."""
 
+from functools import lru_cache
 from itertools import combinations
 
 import clarabel
@@ -33,6 +34,7 @@ def is_feasible(qp):
     return linprog(np.zeros(qp.n), -G, -h, bounds=(None, None)).status == 0
 
 
+@lru_cache(4)
 def outside_optimum(qp):
     """Clarabel's minimum of a convex problem, or None if it reports none."""
     G, h = inequalities(qp)
@@ -63,6 +65,9 @@ def face_minimum(qp, radius=np.inf, centre=0.0):
         X = X[(X @ G.T - h >= -1e-9).all(axis=1)]
         best = min(best, (X @ qp.c + ((X @ H) * X).sum(axis=1) / 2).min(initial=np.inf))
     return best + qp.constant
+
+
+global_minimum = lru_cache(4)(face_minimum)
 
 
 def assert_kkt(qp, result, tol=1e-5):
@@ -106,7 +111,7 @@ def assert_true(qp, result):
         ):
             assert abs(f - best) <= 2 * tol, f"objective {f}, Clarabel {best}"
         if small:
-            assert abs(f - face_minimum(qp)) <= tol, "not the global minimum"
+            assert abs(f - global_minimum(qp)) <= tol, "not the global minimum"
     if result.status == "local_minimum" and small:
         assert f <= face_minimum(qp, 2e-3, result.x) + tol / 2, "not a local minimum"
     if result.status == "infeasible":
@@ -116,6 +121,7 @@ def assert_true(qp, result):
     return result.status not in ("stalled", "iteration_limit")
 
 
+@lru_cache(4)  # so that the methods share one problem, and the work of its oracles
 def random_problem(seed):
     """A small problem with whole-number data: any curvature, any kind of row, often degenerate."""
     rng = np.random.default_rng(seed)

@@ -7,7 +7,6 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from html import escape
-from io import BytesIO
 from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
@@ -137,17 +136,17 @@ class Scene:
         """The name of the first slider."""
         return next((name for name, k in self.knobs.items() if isinstance(k, Slider)), None)
 
-    def picture(self) -> style.Picture:
+    def picture(self, handles: bool = False) -> style.Picture:
         """The scene as it stands, in a figure of its own."""
         figure, twin = style.Picture(self.caption, self.size), copy(self)  # self keeps its axes
         with style.styled():
             twin._stage(figure)
-            twin._perform(handles=False)
+            twin._perform(handles)
         return figure
 
     def poster(self) -> style.Picture:
         """The picture that stands in for the widget where there is no kernel."""
-        return self.picture()
+        return self.picture(handles=True)
 
     def _stage(self, figure: style.Picture) -> None:
         self._strike()
@@ -182,9 +181,7 @@ class Frame:
 
     @property
     def png(self) -> bytes:
-        stream = BytesIO()
-        self.image.save(stream, "png", compress_level=1)
-        return stream.getvalue()
+        return style.quick_png(self.image)
 
     @property
     def html(self) -> str:

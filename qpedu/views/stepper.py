@@ -83,7 +83,7 @@ class RunScene(Scene):
         """The whole path, since a still picture cannot be stepped through."""
         kept, self.slider.value = self.slider.value, self.slider.values[-1]
         try:
-            return self.picture()
+            return super().poster()
         finally:
             self.slider.value = kept
 

@@ -1,3 +1,5 @@
+from io import BytesIO
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -64,6 +66,14 @@ def test_names_stay_text():
     assert qpedu.plot(qp).png() and qpedu.plot(BarrierScene(qp)).png()
     latex = qp._repr_latex_()[2:-2]
     assert "\\frac" not in latex and "<b>" not in latex and latex.count("$") == latex.count("\\$")
+
+
+def test_a_frame_shows_what_a_fresh_figure_would():
+    scene = StepScene(pentagon, "active-set", [0, 0])
+    frame = Camera(scene, handles=False).frames([6, 2])[-1]
+    assert np.array_equal(Image.open(BytesIO(frame.png)), frame.image)
+    fresh = np.asarray(Image.open(BytesIO(scene.set(step=2).picture().png())).convert("RGB"), int)
+    assert (np.abs(fresh - frame.image).max(axis=2) > 60).mean() < 0.002
 
 
 def test_saving(tmp_path):
