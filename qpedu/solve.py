@@ -47,7 +47,8 @@ def solve(
             ]
         verdict, multipliers = _verdict(qp, steps[-1], estimate=not cut_off)
         asked = cut_off and (max_iter is not None or len(steps) <= limit)
-        if verdict.status == "stalled" and not asked and (proof := _find_proof(qp, steps)):
+        open_question = verdict.status == "stalled" or verdict.direction is not None  # a saddle
+        if open_question and not asked and (proof := _find_proof(qp, steps, verdict)):
             steps.append(proof)
             verdict, multipliers = _verdict(qp, proof, estimate=False)
 
@@ -186,13 +187,15 @@ def _verdict(problem: Problem, last: Step, estimate: bool) -> tuple[Verdict, Vec
     return verdict, multipliers
 
 
-def _find_proof(problem: Problem, steps: list[Step]) -> Step | None:
+def _find_proof(problem: Problem, steps: list[Step], verdict: Verdict) -> Step | None:
     """After a run that came to nothing, a last step that shows there was nothing to find."""
     x, helped = steps[-1].x, "The method found no solution, so a search with scipy's linprog"
-    if (farkas := certificates.find_farkas(problem.linear)) is not None:
+    qp, heading = problem.linear, x - steps[0].x if verdict.direction is None else verdict.direction
+    if verdict.direction is None and (farkas := certificates.find_farkas(qp)) is not None:
         note = f"{helped} looked for constraints that contradict one another, and found some."
         return Step(problem=problem, x=x, move="certificate", farkas=farkas, note=note)
-    if isinstance(problem, QP) and (found := certificates.find_ray(problem, x, x - steps[0].x)):
+    boxed = np.isfinite(qp.ub - qp.lb).all()
+    if qp is problem and not boxed and (found := certificates.find_ray(qp, x, heading)):
         note = f"{helped} looked for a ray on which f falls for ever, and found one."
         return Step(problem=problem, x=found[0], move="certificate", ray=found[1], note=note)
     return None

@@ -81,7 +81,7 @@ def compare(results: dict[str, Result], caption: str = "", window: Window | None
 def _run_on(ax: Axes, result: Result, k: int, window: Window | None) -> None:
     if result.problem.n == 2:
         plane = Plane(ax, result.problem, window or run.run_window(result))
-        plane.keep_clear = result.x
+        plane.keep_clear = run.crowded_spots(result)
         run.draw_step(plane.draw(), result, k, arrow=k < result.iterations)
     else:
         run.draw_convergence(ax, result)

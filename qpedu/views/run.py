@@ -55,8 +55,17 @@ def draw_step(plane: Plane, result: Result, k: int, arrow: bool = True) -> None:
 
 def draw_direction(plane: Plane, x: Vector, p: Vector) -> None:
     """An arrow to x + p, or as much of it as fits."""
-    fits = min(1.0, 0.9 * plane.span / (float(np.linalg.norm(p)) or 1.0))
-    plane.arrow(x, fits * p)
+    low, high = np.reshape(plane.window, (2, 2)).T
+    room = np.where(p > 0, high - x, x - low) - 0.02 * plane.span
+    if (room > 0).all():
+        plane.arrow(x, p / max(1.0, largest(p / room)))
+
+
+def crowded_spots(result: Result) -> np.ndarray:
+    """Where labels should not go: the last point, and the path where it is infeasible."""
+    path, limits = result.path[:30], result.problem.linear.constraints
+    along = np.linspace(path[:-1], path[1:], 8).reshape(-1, 2)
+    return np.array([result.x, *(x for x in along if not limits.feasible(x))])
 
 
 def run_key(result: Result) -> dict[str, Any]:
@@ -147,7 +156,7 @@ def _sample(count: int, most: int = 400) -> Vector:
 
 def draw_sparsity(ax: Axes, qp: QP) -> None:
     """A problem too large for the plane: the nonzeros of H, above those of A."""
-    size = float(np.clip(200 / (qp.n + qp.m), 0.5, 16))
+    size = float(np.clip(200 / (qp.n + qp.m), 1.5, 16))
     for matrix, offset, color in (qp.H, 1, style.DIRECTION), (qp.A, qp.n + 1, style.INK):
         rows, columns = matrix.nonzero()
         ax.plot(columns + 1, rows + offset, "s", ms=size, mew=0, color=color)

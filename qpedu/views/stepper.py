@@ -45,7 +45,7 @@ class RunScene(Scene):
         if self.flat:
             self.plane = Plane(figure, problem, self.window)
             self.ax = self.plane.ax
-            self.plane.keep_clear = self.result.x
+            self.plane.keep_clear = run.crowded_spots(self.result)
             self.plane.region()
             if self.walled:
                 self.barrier = BarrierContours(self.plane)

@@ -50,6 +50,8 @@ UNBOUNDED = [
     qpedu.QP([[-1, 0], [0, -1]], [-1, -1], A_ge=[1, -1], b_ge=-1, lb=0),
     qpedu.QP([[1, 0], [0, -1]], [0, -1], lb=[-1, 0], ub=[1, None]),
     qpedu.QP([[0, 1], [1, 0]], [0, 0], lb=[-2, 0], ub=[-1, None]),
+    qpedu.QP([[1, 0], [0, -1]], [0, 0], lb=0),  # the default start is a saddle
+    qpedu.QP([[-1, 0], [0, 0]], [0, 0], lb=[None, 0]),
 ]
 
 
