@@ -48,6 +48,8 @@ def harmless_normals(answer: Any) -> str:
     N = dense(as_matrix("Your N", answer, 4))
     if np.linalg.matrix_rank(N) != 2 or (np.count_nonzero(N, axis=1) == 1).all():
         raise Wrong("Give two independent rows, at least one with more than one nonzero entry.")
+    if np.linalg.svd(N, compute_uv=False)[-1] < 0.01:
+        raise Wrong("Rows so short, or so nearly parallel, only undo γ. Use entries of about 1.")
     if (error := relative_error(N, 1e15)) > 1e-13:
         raise Wrong(f"The relative error is {decimal(error, 1)}: entries that matter were lost.")
     return "The error is below 1e−13. Rounding spoils only a block that γ dominates anyway."

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from qpedu.arrays import dense
-from qpedu.exercises.feedback import Wrong, check, close, given, require_feasible, scalar, vector
+from qpedu.exercises.feedback import Wrong, check, close, require_feasible, scalar, vector
 from qpedu.linalg.curvature import null_space
 from qpedu.problem import QP
 from qpedu.solve import solve
@@ -26,19 +26,25 @@ def least_convex_mu(qp: QP, x: Any, answer: Any) -> str:
 
 
 @check
-def inertia_test(function: Callable[..., Any]) -> str:
-    """Does function(H_B, A) say whether the reduced Hessian is positive definite?"""
+def inertia_control(function: Callable[..., Any]) -> str:
+    """Does function(H, A, D, gradient, mu) double μ until the inertia is right, and solve for p?"""
     rng = np.random.default_rng(11)
-    for _ in range(60):
-        S, A = rng.normal(size=(4, 4)), rng.normal(size=(rng.integers(1, 4), 4))
-        H, Z = S + S.T + np.eye(4), null_space(A)
-        reduced = np.linalg.eigvalsh(Z.T @ H @ Z)
-        if (said := bool(given(function(H, A)))) != (reduced[0] > 0):
+    for _ in range(20):
+        S, A, gradient = rng.normal(size=(4, 4)), rng.normal(size=(2, 4)), rng.normal(size=4)
+        H, D, Z, mu = S + S.T, np.diag(rng.uniform(0.5, 2, 4)), null_space(A), 0.1
+        p = vector(function(H, A, D, gradient, mu), 4, "Your p")
+        while np.linalg.eigvalsh(reduced := Z.T @ (H + mu * D) @ Z)[0] <= 0:
+            mu *= 2
+        if not close(A @ p, 0):
+            raise Wrong(f"Your p has Ap = {point(A @ p, 2)}, so it leaves the equalities.")
+        if (slope := p @ gradient) >= 0:
+            raise Wrong(f"Your p leads uphill, with a slope of {decimal(slope, 2)}.")
+        if not close(p, -Z @ np.linalg.solve(reduced, Z.T @ gradient)):
             raise Wrong(
-                f"You return {said} where H_B has eigenvalues {point(np.linalg.eigvalsh(H), 2)} "
-                f"and the reduced Hessian has {point(reduced, 2)}. Only the second list matters."
+                f"From μ = 0.1 the inertia is first right at μ = {decimal(mu)}. "
+                "Your p leads downhill, but it is not the step for that K."
             )
-    return "It agreed with the reduced Hessian on all 60 trials."
+    return "It led downhill on all 20 trials, whatever the curvature of B."
 
 
 @check

@@ -30,8 +30,9 @@ def value(qp: QP, x: Any, gamma: float, answer: Any) -> str:
 def level_for_gap(N: int, gamma: float, epsilon: float, answer: Any) -> str:
     """Is this the highest potential that guarantees a gap of at most ε?"""
     gap = np.exp((scalar(answer) - N * np.log(N)) / (gamma - N))
-    if not close(gap / epsilon, 1, 0.02):
-        raise Wrong(f"At that potential, equal products have a gap of {decimal(gap, 2)}.")
+    if not close(gap / epsilon, 1, 0.05):
+        verdict = "too large" if gap > epsilon else "smaller than it need be"
+        raise Wrong(f"There equal products have a gap of {decimal(gap, 2)}, which is {verdict}.")
     return "Each further digit costs the same fall, (γ − N) ln 10."
 
 

@@ -21,7 +21,7 @@ def newton_step(qp: QP, x: Any, mu: float, answer: Any) -> str:
     z, right = qp.gradient(x), _direction(qp, x, mu, "primal-dual")
     if close(dx, _direction(qp, x, mu, "primal")) and not close(dx, right):
         raise Wrong("That is the primal step. The primal-dual one has D = z/x, not μ/x².")
-    if not close(dx, right):
+    if not close(dx, right, 1e-2):
         aimed = x * z + z * dx + x * (qp.H @ dx)
         raise Wrong(f"With Δz = HΔx, that makes xz + zΔx + xΔz = {point(aimed)}, and not μ.")
     after = (x + right) * qp.gradient(x + right)
@@ -37,7 +37,7 @@ def linearization(qp: QP, equation: Callable[..., Any], function: Callable[..., 
     by_s, by_z = (equation(s + h, z, mu) - value) / h, (equation(s, z + h, mu) - value) / h
     for name, found, right in ("D", D, by_s / by_z), ("v", v, value / by_z - z):
         if not close(found, right):
-            here = f"At s = {point(s)}, z = {point(z)} and μ = {decimal(mu)}"
+            here = f"At x = {point(s)}, z = {point(z)} and μ = {decimal(mu)}"
             raise Wrong(f"{here} your {name} is {point(found)}, not {point(right)}.")
     result = solve(qp, "path-following", equations=Equations("your equation", function))
     return f"As a sixth row of the table it ends {result.status} in {result.iterations} steps."
@@ -70,7 +70,7 @@ def primal_overshoots(qp: QP, sigma: float, most: float, answer: Any) -> str:
         f"The longest primal step is {decimal(primal, 2)}, and the primal-dual {decimal(both, 2)}."
     )
     if primal >= most or both < 1:
-        raise Wrong(found)
+        raise Wrong(f"{found} The first should be below {decimal(most)}, and the second above 1.")
     return found
 
 

@@ -4,6 +4,7 @@ The matrices hold Python numbers. So one elimination serves for floats and for e
 and its rounding errors do not depend on the machine's linear algebra library.
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 
@@ -15,6 +16,7 @@ from qpedu.central_path import CentralPath
 from qpedu.problem import QP
 from qpedu.table import Table
 from qpedu.views import style
+from qpedu.views.plane import Plane
 from qpedu.views.scene import Panel, Scene, Slider
 
 # The data of §5.7. D = diag(1, 1, 0, 0) is E'E.
@@ -71,13 +73,13 @@ class DigitsScene(Scene):
 
     caption = "The error grows with γ for general constraints, and stays at rounding for bounds."
 
-    def __init__(self, gamma: float = 1e13) -> None:
+    def __init__(self, gamma: float = 1e8) -> None:
         super().__init__(gamma=Slider("γ", [10.0**k for k in range(17)], gamma))
 
     def backdrop(self, figure: style.Picture) -> None:
         self.ax, gammas = figure.add_axes((0.17, 0.12, 0.79, 0.85)), 10.0 ** np.arange(17)
         self.ax.loglog(gammas, 2e-16 * gammas, color=style.OUTSIDE, lw=8, label="γ × precision")
-        for i, name in (0, "H + γB'B: general rows"), (1, "H + γD: bounds"):
+        for i, name in (0, "e_B: general rows"), (1, "e_D: bounds"):
             self.ax.loglog(
                 gammas, [_errors(g)[i] for g in gammas], label=name, **style.SERIES[1 - i]
             )
@@ -107,6 +109,31 @@ def barrier_hessian(path: CentralPath, mu: float) -> np.ndarray:
     x, qp = path(mu).x, path.problem.linear
     A = dense(qp.constraints.A)
     return dense(qp.H) + (A.T * (mu / qp.slack(x) ** 2)) @ A
+
+
+@style.styled()
+def valleys(qp: QP, mus: Sequence[float]) -> style.Picture:
+    """The contours of B within μ of its minimum, each panel zoomed to fit their length."""
+    caption = "Close-ups of the contours of B: as μ falls, its valley gets narrower for its length."
+    figure, path = style.Picture(caption, (10.2, 3.7), layout="constrained"), CentralPath(qp)
+    A, b, Q = dense(qp.constraints.A), qp.constraints.b, dense(qp.H)
+    grid = np.stack(np.meshgrid(*[np.linspace(-3, 3, 121)] * 2), axis=-1)
+    for ax, mu in zip(np.ravel(figure.subplots(1, len(mus))), mus, strict=True):
+        x, (values, vectors) = path(mu).x, np.linalg.eigh(barrier_hessian(path, mu))
+        radii = np.sqrt(mu / values)
+        p = (grid * radii) @ vectors.T  # along the valley's own axes, so that its width is resolved
+        ratios = np.maximum(1 + p @ A.T / (A @ x - b), 1e-9)
+        rise = ((qp.gradient(x) + p @ Q / 2) * p).sum(-1) / mu - np.log(ratios).sum(-1)
+        (left, bottom), (right, top) = x - 1.4 * radii[0], x + 1.4 * radii[0]
+        plane = Plane(ax, qp, (left, right, bottom, top))
+        plane.region(labels=False)
+        surface, levels = (*np.moveaxis(x + p, -1, 0), rise), [-1, 0.1, 0.4, 1]
+        ax.contourf(*surface, levels, cmap="Blues_r", vmin=-2, vmax=1.5)
+        ax.contour(*surface, levels, colors=style.SERIES[0]["color"], linewidths=0.8)
+        plane.mark(x, "centre", markersize=6)
+        ax.locator_params(nbins=4)
+        ax.set_title(f"μ = {text.decimal(mu)}: {radii[0] / radii[1]:.0f} to 1")
+    return figure
 
 
 @style.styled()

@@ -115,8 +115,9 @@ class DirectionsScene(QuadrantScene):
         self.plane.mark(self.path(mu).x, "centre", markersize=11, zorder=4)
         self.products.plot(*(w.x * w.z / w.mu), **style.MARKS["point"], zorder=6)
         self.products.plot(*[self["sigma"]] * 2, **style.MARKS["centre"])[0].set_markersize(11)
+        products = text.listing(text.decimal(each, 3) for each in w.x * w.z)
         return [
-            f"The products are {text.point(w.x * w.z, 3)}, and both should become "
+            f"The products are {products}, and both should become "
             f"μ = {text.decimal(mu, 3)}. Each marker is where a full step lands.",
             Table(["", *names], [["longest step inside", *rooms]]),
         ]

@@ -29,7 +29,7 @@ class PotentialScene(QuadrantScene):
         super().__init__(
             qp, x0, gamma=Slider("γ", gammas, gamma),
             sigma=Slider("σ", sorted({*SIGMAS, sigma}), sigma),
-            safeguards=Switch("safeguards", True),
+            safeguards=Switch("safeguards", False),
         )  # fmt: skip
 
     def backdrop(self, figure: style.Picture) -> None:
@@ -38,9 +38,8 @@ class PotentialScene(QuadrantScene):
         x = np.stack([web.X, web.Y], axis=-1)
         products = x * (self.qp.c + x @ self.qp.H)
         self.log_gap, self.log_products = np.log(products.sum(-1)), np.log(products).sum(-1)
-        style.key(
-            figure, {"path": "path", "first direction": "direction", "central path": "central"}
-        )
+        entries = {"path": "path", "first direction": "direction", "a step of 1": "target"}
+        style.key(figure, {**entries, "central path": "central"}, columnspacing=1.0)
 
     def draw(self) -> Panel:
         P = self["gamma"] * self.log_gap - self.log_products
@@ -63,7 +62,7 @@ class PotentialScene(QuadrantScene):
         ]
         return [
             f"The status is {result.status} after {text.count(result.iterations, 'step')}. "
-            "The dashes reach to a step of 2, and the open circle marks a step of 1.",
+            "The dashes reach to a step of 2.",
             Table(["k", "σ", "step", "gap", "potential"], rows),
         ]
 
