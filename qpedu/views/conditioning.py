@@ -132,7 +132,7 @@ def valleys(qp: QP, mus: Sequence[float]) -> style.Picture:
         ax.contour(*surface, levels, colors=style.SERIES[0]["color"], linewidths=0.8)
         plane.mark(x, "centre", markersize=6)
         ax.locator_params(nbins=4)
-        ax.set_title(f"μ = {text.decimal(mu)}: {radii[0] / radii[1]:.0f} to 1")
+        ax.set_title(f"μ = {text.decimal(mu)}, ratio {radii[0] / radii[1]:.0f}")
     return figure
 
 
