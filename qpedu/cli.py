@@ -4,6 +4,7 @@ import argparse
 import io
 import json
 import math
+import os
 import sys
 import time
 import warnings
@@ -32,6 +33,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: print(f"qpedu: {message}", file=sys.stderr)
             return arguments.run(arguments)
+    except BrokenPipeError:  # as in `qpedu solve FILE | head`: the reader has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except (QPError, OSError) as error:
         print(f"qpedu: {error}", file=sys.stderr)
         return 2

@@ -92,8 +92,8 @@ def second_order(qp: QP, x: Vector, multipliers: Vector) -> Verdict:
         directions, complete = cone_directions(qp.H, A[held], A[loose])
     holds = "The KKT conditions hold"
     if not directions and complete:
-        why = f"{holds}, and so do the second-order sufficient conditions: a strict local {best}."
-        return Verdict("local_minimum", f"{why} A better point may lie elsewhere.")
+        why = f"and the second-order test is passed: a strict local {best}."
+        return Verdict("local_minimum", f"{holds}, {why} A better point may lie elsewhere.")
     if not directions:
         why = "but there are too many directions to check: it may or may not be"
         return Verdict("kkt_point", f"{holds}, {why} a local {best}.")

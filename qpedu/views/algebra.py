@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from qpedu import text
+from qpedu.nonlinear import Problem
 from qpedu.table import Table, cell
 from qpedu.trace import Result, Step
 
@@ -16,8 +17,9 @@ MOST_ROWS = 9
 def steps_table(result: Result, most: int = 25) -> Table:
     """One row a step. A long run shows its beginning and its end."""
     steps = result.steps
-    columns: dict[str, Any] = {"x": lambda s: text.point(np.round(s.x, 12), most=4)}
-    columns["f"] = lambda s: text.number(s.objective, 6)
+    x, f = headings(result.problem)
+    columns: dict[str, Any] = {x: lambda s: text.point(np.round(s.x, 12), most=4)}
+    columns[f] = lambda s: text.number(s.objective, 6)
     if any(step.working is not None for step in steps):
         columns["working set"] = working_set
     if any(step.mu is not None for step in steps):
@@ -32,6 +34,13 @@ def steps_table(result: Result, most: int = 25) -> Table:
     return Table(["step", *columns], rows)
 
 
+def headings(problem: Problem) -> tuple[str, str]:
+    """What to call the point, by the user's own names if they are few; and the objective."""
+    names = ", ".join(map(text.symbol, problem.names[:5]))
+    own = problem.n <= 4 and len(names) <= 30 and problem.names[0] != "x1"
+    return f"({names})" if own else "x", "objective, −f" if problem.maximizing else "f"
+
+
 def working_set(step: Step) -> str:
     """{1, 4}, cut short if it is long."""
     members = step.working_set
@@ -42,7 +51,8 @@ def working_set(step: Step) -> str:
 
 def quantities(step: Step) -> Table:
     """The step's own numbers, two to a row where they are short."""
-    shown: dict[str, Any] = {"x": text.point(step.x), "f": text.number(step.objective, 6)}
+    x, f = headings(step.problem)
+    shown: dict[str, Any] = {x: text.point(step.x), f: text.number(step.objective, 6)}
     if step.direction is not None:
         shown["direction p"] = text.point(step.direction)
     if step.alpha is not None:
