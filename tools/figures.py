@@ -1,6 +1,6 @@
 """Rebuild figures/ from the lessons: a cell tagged figure:NAME becomes figures/NAME.png.
 
-A widget becomes an animation, NAME.gif.
+A widget tagged figure:NAME.gif becomes an animation.
 """
 
 from contextlib import chdir
@@ -11,7 +11,6 @@ from IPython.core.interactiveshell import InteractiveShell
 from IPython.utils.capture import capture_output
 
 from qpedu.views.saving import save
-from qpedu.widgets.explorer import Explorer
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -33,9 +32,8 @@ def main():
                 outcome = shell.run_cell(cell.source)
             outcome.raise_error()
             if name := figure_name(cell):
-                live = isinstance(outcome.result, Explorer)
-                target = ROOT / "figures" / f"{name}.{'gif' if live else 'png'}"
-                save(outcome.result.scene if live else outcome.result, target)
+                target = ROOT / "figures" / (name if name.endswith(".gif") else f"{name}.png")
+                save(outcome.result, target)
                 made.add(target)
                 print(target.relative_to(ROOT), flush=True)
     for stale in {*(ROOT / "figures").glob("*.png"), *(ROOT / "figures").glob("*.gif")} - made:

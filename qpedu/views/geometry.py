@@ -129,8 +129,9 @@ def place_labels(
         along = np.array([outward[i][1], -outward[i][0]])
         ideal = edges.get(i, lines[i]).mean(axis=0) + 0.21 * outward[i]
         spots = ideal + np.linspace(-4, 4, 81)[:, None] * along
+        spots = np.vstack([spots, spots + 0.09 * outward[i]])  # a step back clears a marker
         dots = spots[:, None] + np.linspace(-0.5, 0.5, 9)[:, None] * widths[i] * along
-        cost = np.linalg.norm(spots - ideal, axis=1)
+        cost = np.linalg.norm(spots - ideal, axis=1) + 0.3 * (np.arange(len(spots)) > 80)
         cost += 100 * np.maximum(np.maximum(0.1 - dots, dots - box + 0.1), 0).max(axis=(1, 2))
         cost += 8 * (np.linalg.norm(dots[:, :, None] - taken, axis=3) < 0.23).any(axis=(1, 2))
         across = np.abs(dots @ normals.T - (ends[:, 0] * normals).sum(axis=1))

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 from contourpy import contour_generator
 from matplotlib.axes import Axes
+from matplotlib.cbook import normalize_kwargs
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrow, PathPatch
 from matplotlib.path import Path
 
@@ -122,12 +124,12 @@ class Plane:
     def line(self, points: Any, kind: str = "path", **look: Any) -> None:
         """A path through points (one a row), in one of the styles of `style.LINES`."""
         points = np.clip(np.reshape(points, (-1, 2)), -1e6 * self.span, 1e6 * self.span)
-        self.ax.plot(*points.T, **{**style.LINES[kind], "zorder": 4, **look})
+        self._add(points, {**style.LINES[kind], "zorder": 4, **look})
 
     def mark(self, points: Any, kind: str = "point", label: str = "", **look: Any) -> None:
         """One point or several, in one of the styles of `style.MARKS`."""
         points = np.reshape(points, (-1, 2))
-        self.ax.plot(*points.T, linestyle="none", **{**style.MARKS[kind], "zorder": 6, **look})
+        self._add(points, {**style.MARKS[kind], "linestyle": "none", "zorder": 6, **look})
         if label:
             self.note(points[-1], label)
 
@@ -150,6 +152,10 @@ class Plane:
             ha=("center", "left", "right")[sides[0]], va=("center", "bottom", "top")[sides[1]],
             bbox=dict(boxstyle="round,pad=0.12", fc="white", ec="none", alpha=0.75), zorder=7,
         )  # fmt: skip
+
+    def _add(self, points: np.ndarray, look: dict[str, Any]) -> None:
+        """`ax.plot` without its work on limits and styles, which a drag would pay for each frame."""
+        self.ax.add_artist(Line2D(points[:, 0], points[:, 1], **normalize_kwargs(look, Line2D)))
 
     def _lines(self, polygon: np.ndarray, only: Iterable[int] | None = None) -> dict[int, Any]:
         """Each linear constraint's stretch of the polygon, by its index in the problem."""

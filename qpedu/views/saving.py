@@ -29,7 +29,8 @@ def save(what: Any, path: str | PathLike[str], seconds: float | None = None) -> 
     if kind == "gif":
         _animate(RunScene(what) if isinstance(what, Result) else what, stream, seconds)
     elif kind in ("png", "svg", "pdf"):
-        figure = what if isinstance(what, Figure) else plot(what)
+        figure = what.poster() if isinstance(what, Scene) else what
+        figure = figure if isinstance(figure, Figure) else plot(figure)
         if kind == "png" and isinstance(figure, style.Picture):
             stream.write(figure.png())
         else:

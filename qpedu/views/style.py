@@ -84,7 +84,9 @@ class Picture(Figure):
 
     def pixels(self) -> Image.Image:
         """What was last drawn."""
-        return Image.fromarray(np.asarray(self.agg.buffer_rgba())).convert("RGB")
+        return Image.frombytes(
+            "RGB", self.agg.get_width_height(), self.agg.buffer_rgba(), "raw", "RGBX"
+        )
 
     def png(self) -> bytes:
         """The figure as a small PNG, for keeping."""

@@ -2,7 +2,7 @@
 
 function render({ model, el }) {
   el.classList.add("qpedu-canvas");
-  el.innerHTML = `<img draggable="false" tabindex="0" data-lm-suppress-shortcuts="true">
+  el.innerHTML = `<img draggable="false" decoding="sync" tabindex="0" data-lm-suppress-shortcuts="true">
     <div class="qpedu-panel mathjax_ignore" aria-live="polite"></div>`;
   const [image, panel] = el.children;
   image.alt = model.get("caption");
@@ -39,6 +39,7 @@ function render({ model, el }) {
     const frame = model.get("frame"), fresh = frame.version !== version;
     const kept = keep(frame, frame.png);
     show((!fresh && frames.get(model.get("index"))) || kept);
+    send();
   }
 
   // One message is in flight at a time. Of a handle's waiting moves, only the newest is kept.
@@ -54,12 +55,13 @@ function render({ model, el }) {
       busy = true;
       model.send({ drag: next[0], to: next[1] });
     } else if (watched && !dragging) {
-      idle = setTimeout(drawAhead, 60);
+      idle = setTimeout(drawAhead, 120);
     }
   }
 
   function drawAhead() {
     const here = model.get("index"), count = model.get("frame").count;
+    if (!frames.has(here)) return; // the frame that someone is waiting for goes first
     for (let away = 1; away <= 40 && !busy; away++) {
       const index = [here + away, here - away].find((i) => i >= 0 && i < count && !frames.has(i));
       if (index !== undefined) {

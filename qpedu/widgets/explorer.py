@@ -114,8 +114,8 @@ class Explorer(widgets.VBox):
         main: Any = self.scene.knobs.get(self.scene.main or "")
         index = main.index if main else 0
         packed = self._frames.get(index) or self._pack(self.camera.frame(), index)
-        self._follow()
         self.canvas.frame, self.problem.value = packed, ""
+        self._follow()
 
     def _pack(self, frame: Frame, index: int) -> dict[str, Any]:
         main: Any = self.scene.knobs.get(self.scene.main or "")
