@@ -11,7 +11,7 @@ lab: $(READY)
 	$(BIN)/qpedu lab notebooks
 
 test: $(READY)
-	$(ONE_THREAD) $(BIN)/pytest -n 2 tests
+	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup tests
 	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadfile --nbval --nbval-current-env notebooks
 
 # No pins, and a deprecation warning from our code or from a cell is an error.

@@ -154,7 +154,7 @@ class Plane:
         )  # fmt: skip
 
     def _add(self, points: np.ndarray, look: dict[str, Any]) -> None:
-        """`ax.plot` without its work on limits and styles, which a drag would pay for each frame."""
+        """`ax.plot` without its work on limits and styles, which a drag would keep paying for."""
         self.ax.add_artist(Line2D(points[:, 0], points[:, 1], **normalize_kwargs(look, Line2D)))
 
     def _lines(self, polygon: np.ndarray, only: Iterable[int] | None = None) -> dict[int, Any]:
