@@ -115,8 +115,7 @@ def rows():
 
 def drag(page, widget):
     """The median time of a frame in a slow drag, and of the lag after a fast one."""
-    widget.image.scroll_into_view_if_needed()
-    page.wait_for_timeout(500)
+    widget.reveal()
     box, frames, lags = widget.image.bounding_box(), [], []
 
     def move(across, steps=1):

@@ -77,6 +77,7 @@ def solve_qp(
     except QPError as error:
         theirs = {"H": "P", "c": "q", "A_le": "G", "b_le": "h", "A_eq": "A", "b_eq": "b"}
         raise QPError(text.rename(str(error), theirs)) from None
+    options.pop("verbose", None)  # every solver in qpsolvers takes it; we have nothing to print
     result = solve(qp, options.pop("method", solver), initvals, **options)
     return result.x if result.status in ("optimal", "local_minimum") else None
 

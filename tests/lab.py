@@ -162,10 +162,20 @@ class Widget:
         )
         return pixels, self.panel.inner_text()
 
+    def reveal(self):
+        """Scroll here. Cells change height as they come into view, so go on until nothing moves."""
+        for _ in range(40):
+            self.box.evaluate("box => box.scrollIntoView({ block: 'center' })")
+            placed = self.image.bounding_box()
+            self.page.wait_for_timeout(400)
+            if self.image.bounding_box() == placed:
+                return
+        raise AssertionError("the notebook never stopped moving")
+
     @contextmanager
     def answering(self):
         """Wait, after the block, until a new frame is shown and no more follow."""
-        self.box.scroll_into_view_if_needed()
+        self.reveal()
         source = self.image.get_attribute("src")
         yield
         image = self.image.element_handle()

@@ -33,8 +33,13 @@ def test_each_problem_shows_what_its_name_says(name):
 @pytest.mark.parametrize("name", GALLERY)
 def test_each_problem_is_drawn_with_its_solution_in_view(name):
     qp, gold = GALLERY[name], list(bytes.fromhex(style.GOLD[1:]))
-    for figure in solutions({name: qp}, name), qpedu.plot(qpedu.solve(qp)):
+    result = qpedu.solve(qp)
+    statuses = SHOWN[name][0], result.status  # a run that ends at a local minimum earns no gold
+    for figure, status in zip(
+        (solutions({name: qp}, name), qpedu.plot(result)), statuses, strict=True
+    ):
         figure.agg.draw()
         marked = (np.asarray(figure.pixels()) == gold).all(axis=2)
         left, bottom, right, top = figure.axes[0].bbox.extents.astype(int)
-        assert marked[::-1][bottom:top, left:right].any() == (SHOWN[name][0] == "optimal")
+        assert marked[::-1][bottom:top, left:right].any() == (status == "optimal")
+        assert not result.solved or figure.axes[0].viewLim.contains(*result.x)
