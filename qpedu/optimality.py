@@ -67,7 +67,8 @@ def kkt_errors(problem: Problem, x: Vector, multipliers: Vector) -> Errors:
     terms += np.minimum(np.abs(z), largest(terms))
     noise = 1e-13 * (rounding + limits.strain(lam)) + 1e-12 * largest(terms)
     noise = np.minimum(noise, 10 * ACCURACY * (unit + largest(terms)))  # a huge x is no excuse
-    dual = np.abs(residual) / (ACCURACY * (unit + terms) + noise)
+    doubt = 1e-16 * rounding  # at a huge x, a residual of zero may be mere luck
+    dual = (np.abs(residual) + doubt) / (ACCURACY * (unit + terms) + noise)
 
     # Small residuals can hide a large error in f, when the multipliers or x are large.
     gap = np.abs(lam) @ np.abs(limits.slack(x)) + abs(residual @ x)

@@ -19,7 +19,7 @@ def fits(qp: QP) -> bool:
 
 def objective(qp: QP, latex: bool = False) -> str:
     """The objective as the user wrote it."""
-    names, H = _symbols(qp, latex), sp.coo_array(sp.triu(qp.H))
+    names, H = _symbols(qp, latex), sp.triu(sp.coo_array(qp.H))
     times = "" if all(map(text.INDEXED.fullmatch, qp.names)) else r"\," if latex else "·"
     square = "^2" if latex else "²"
     terms = [

@@ -191,12 +191,10 @@ class Widget:
         """Drag with the mouse, between two fractions of the image."""
         with self.answering():
             box = self.image.bounding_box()
-            at = [
-                (box["x"] + x * box["width"], box["y"] + y * box["height"]) for x, y in (start, end)
-            ]
-            self.page.mouse.move(*at[0])
+            (x0, y0), (x1, y1) = [(x * box["width"], y * box["height"]) for x, y in (start, end)]
+            self.image.hover(position={"x": x0, "y": y0})
             self.page.mouse.down()
-            self.page.mouse.move(*at[1], steps=12)
+            self.page.mouse.move(box["x"] + x1, box["y"] + y1, steps=12)
             self.page.mouse.up()
 
     def handles(self):

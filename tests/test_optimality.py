@@ -8,6 +8,7 @@ from qpedu import QP
 from qpedu.certificates import proves_infeasible, proves_unbounded
 from qpedu.optimality import best_multipliers, convex, judge
 from qpedu.problems.examples import pentagon, saddle
+from tests.oracles import trial
 
 
 def verdict(qp, x):
@@ -64,6 +65,11 @@ def test_a_small_violation_with_a_large_multiplier_is_caught_by_the_gap():
 def test_a_diverging_point_does_not_pass_as_rounding():
     qp = QP([[1, -1], [-1, 1]], [-1, 0])
     assert verdict(qp, [5e14, 5e14]).status == "stalled"
+
+
+def test_a_gradient_that_is_zero_only_by_rounding_does_not_pass():
+    for method in "barqp", "path-following":  # on this unbounded problem, both reach such a point
+        assert trial(method, 9326) == "decided"
 
 
 def test_a_wrong_sign_counts_as_no_multiplier():

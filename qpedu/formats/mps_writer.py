@@ -77,7 +77,7 @@ def _sections(qp: QP, columns: list[str], rows: list[str]) -> Iterator[str]:
     if bounds := [line for limit in limits for line in _bounds(bound_set, *limit)]:
         yield from ("BOUNDS", *bounds)
     last = None
-    for j, i, value in by_column(sp.tril(qp.H)):
+    for j, i, value in by_column(sp.tril(sp.coo_array(qp.H))):
         if last is None:
             yield "QUADOBJ"
         if j != last and i != j:  # HiGHS's fixed-format reader wants the diagonal entry first

@@ -92,7 +92,9 @@ def write(qp: QP, notes: list[str]) -> list[str]:
     lines = [*_remarks(qp, notes), title, "VARIABLES"]
     lines += [limits(*each, VARIABLE_KEYS) for each in zip(names, qp.lb, qp.ub, strict=True)]
     lines += ["HESSIAN"]
-    lines += [card("", names[j], names[i], field(h)) for j, i, h in by_column(sp.tril(qp.H))]
+    lines += [
+        card("", names[j], names[i], field(h)) for j, i, h in by_column(sp.tril(sp.coo_array(qp.H)))
+    ]
     lines += ["CVECTOR", *(card("", "", names[j], field(qp.c[j])) for j in np.flatnonzero(qp.c))]
     lines += ["ROWS"]
     lines += [limits(*each, ROW_KEYS) for each in zip(rows, qp.row_lb, qp.row_ub, strict=True)]

@@ -21,7 +21,7 @@ class SchurSystem:
     def __init__(self, H: Matrix, A: Matrix) -> None:
         self.h, self.A, self.At = H.diagonal(), sp.csr_array(A), sp.csr_array(A.T)
         self.factorizations = 0
-        if largest(sp.triu(H, 1)) > 0 or (self.h < 0).any():
+        if largest(sp.triu(sp.coo_array(H), 1)) > 0 or (self.h < 0).any():
             raise NotApplicable(
                 "The Schur complement needs a diagonal H with no negative entry. Leave schur=False,"
                 " or rewrite the problem with qpedu.lowrank.with_factors or diagonalized."
