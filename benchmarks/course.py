@@ -3,7 +3,10 @@
 import subprocess
 import sys
 import time
+from compileall import compile_dir
+from pathlib import Path
 
+import qpedu
 from benchmarks.report import at_most, progress
 from tools.notebooks import LESSONS, execute
 
@@ -16,6 +19,7 @@ def import_seconds(modules):
 
 
 def rows():
+    compile_dir(Path(qpedu.__file__).parent, quiet=1)  # as pip does, and has done for SciPy
     ours, scipys = map(min, zip(*(map(import_seconds, IMPORTS) for _ in range(9)), strict=True))
     yield at_most(
         f"`import qpedu`: {1000 * ours:.0f} ms",

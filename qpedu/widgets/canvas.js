@@ -1,8 +1,10 @@
 // Shows the frames that Python draws, and reports where handles are dragged.
 
-function render({ model, el }) {
+async function render({ model, el }) {
+  const slider = model.get("slider") ? await model.widget_manager.get_model(model.get("slider")) : null;
+  const position = () => slider?.get("index") ?? 0;
   el.classList.add("qpedu-canvas");
-  el.innerHTML = `<img draggable="false" decoding="sync" tabindex="0" data-lm-suppress-shortcuts="true">
+  el.innerHTML = `<img draggable="false" tabindex="0" data-lm-suppress-shortcuts="true">
     <div class="qpedu-panel mathjax_ignore" aria-live="polite"></div>`;
   const [image, panel] = el.children;
   image.alt = model.get("caption");
@@ -38,7 +40,7 @@ function render({ model, el }) {
   function arrived() {
     const frame = model.get("frame"), fresh = frame.version !== version;
     const kept = keep(frame, frame.png);
-    show((!fresh && frames.get(model.get("index"))) || kept);
+    show((!fresh && frames.get(position())) || kept);
     send();
   }
 
@@ -60,7 +62,7 @@ function render({ model, el }) {
   }
 
   function drawAhead() {
-    const here = model.get("index"), count = model.get("frame").count;
+    const here = position(), count = model.get("frame").count;
     if (!frames.has(here)) return; // the frame that someone is waiting for goes first
     for (let away = 1; away <= 40 && !busy; away++) {
       const index = [here + away, here - away].find((i) => i >= 0 && i < count && !frames.has(i));
@@ -126,16 +128,19 @@ function render({ model, el }) {
     });
   };
 
-  model.on("change:frame", arrived);
-  model.on("msg:custom", answered);
-  model.on("change:index", () => {
+  function slid() {
     if (dragging || waiting.size) return;
-    show(frames.get(model.get("index")));
+    show(frames.get(position()));
     watched = true;
     send();
-  });
+  }
+
+  model.on("change:frame", arrived);
+  model.on("msg:custom", answered);
+  slider?.on("change:index", slid);
   arrived();
   return () => {
+    slider?.off("change:index", slid);
     clearTimeout(idle);
     frames.forEach((frame) => URL.revokeObjectURL(frame.url));
   };

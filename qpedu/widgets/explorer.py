@@ -21,7 +21,7 @@ class Canvas(anywidget.AnyWidget):
     _esm = (Path(__file__).parent / "canvas.js").read_text(encoding="utf-8")
     _css = (Path(__file__).parent / "canvas.css").read_text(encoding="utf-8")
     frame = traitlets.Dict().tag(sync=True)
-    index = traitlets.Int().tag(sync=True)  # follows the main slider, inside the browser
+    slider = traitlets.Unicode().tag(sync=True)  # the main slider's id: the browser watches it
     caption = traitlets.Unicode().tag(sync=True)
     width = traitlets.Int().tag(sync=True)
 
@@ -63,8 +63,7 @@ class Explorer(widgets.VBox):
         watched = "value" if isinstance(knob, Switch) else "index"
         control.observe(lambda change: self._turned(name, change.new), watched)
         if name == self.scene.main:
-            self.canvas.index = control.index
-            self._parts.append(widgets.jsdlink((control, "index"), (self.canvas, "index")))
+            self.canvas.slider = control.model_id
         if not (isinstance(knob, Slider) and knob.play):
             return control
 
