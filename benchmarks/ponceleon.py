@@ -2,7 +2,7 @@
 
 QPEDU_DATA=FOLDER python -m benchmarks.ponceleon [SECONDS]
 
-The two working-set methods stand in for MINOS, and get SECONDS (default 10) for each problem.
+The two working-set methods stand in for MINOS, and get SECONDS (default 180) for each problem.
 """
 
 import csv
@@ -46,7 +46,7 @@ def degrees_of_freedom(result):
     return result.problem.n - np.linalg.matrix_rank(normals)
 
 
-def main(seconds=10):
+def main(seconds=180):
     folder = Path(os.environ.get("QPEDU_DATA", "")) / "netlib"
     if not folder.is_dir():
         print("Table 8.2 is skipped: set QPEDU_DATA to the folder of public test problems.")
