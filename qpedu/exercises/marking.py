@@ -159,17 +159,24 @@ def feasible_problem(
     return qp, inside
 
 
-def require_solved(function: Callable[..., Any], qp: QP, x0: Vector) -> Result:
-    """The run of a student's method, which must end of its own accord at the solution."""
+def run_method(
+    function: Callable[..., Any], qp: QP, x0: Vector, max_iter: int | None = None
+) -> tuple[Result, str]:
+    """The run of a student's method, and the words with which to begin a message about it."""
     limits = qp.constraints
     mask = {"equality": limits.equality} if limits.equality.any() else {}
     shown = case(H=qp.H, c=qp.c, A=dense(limits.A), b=limits.b, x=x0, **mask)
     try:
-        result = solve(qp, own_work(function), x0)
+        return solve(qp, own_work(function), x0, max_iter=max_iter), shown
     except QPError as fault:
         if isinstance(fault.__cause__, NotImplementedError):
             raise Unanswered from None
         raise Wrong(f"{shown}: {fault}") from None
+
+
+def require_solved(function: Callable[..., Any], qp: QP, x0: Vector) -> Result:
+    """The run of a student's method, which must end of its own accord at the solution."""
+    result, shown = run_method(function, qp, x0)
     if result.iterations >= usual_limit(qp):
         raise Wrong(f"{shown}, it was still going after {result.iterations:,} steps.")
     if result.status != "optimal":

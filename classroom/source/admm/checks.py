@@ -95,7 +95,10 @@ def solver(function: Callable[..., Any], student: str) -> str:
         if warm != 1 or cold < 2:
             counts = f"it counts {cold:g} rounds from zero, and {warm:g} from the solution"
             raise Wrong(f"{case(**problem)}, {counts}. From there one round should confirm it.")
-    return "It solved all three, and knew a solution when it was given one."
+        # With x turned round each residual has the other sign, so a missing `abs` shows.
+        turned = problem | dict(c=-problem["c"], low=-problem["high"], high=-problem["low"])
+        _rounds(function, -best.x, **turned, z=zeros, y=zeros, **options)
+    return "It solved all six, and knew a solution when it was given one."
 
 
 @check

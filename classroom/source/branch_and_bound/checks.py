@@ -1,7 +1,6 @@
 """Checks for the branch-and-bound assignment. Each draws its problems from the student's id."""
 
 from collections.abc import Callable
-from functools import cache
 from itertools import combinations
 from math import comb
 from typing import Any
@@ -13,6 +12,8 @@ from qpedu.exercises.marking import check, feasible_problem, require_solved, run
 from qpedu.problems.applications import market
 
 ASSETS, AVERSION = 12, 20.0
+# H and c of three assets. The middle one is best alone, but not by an f with a term or the ½ lost.
+CLOSE_CALL = np.diag([1.0, 4.0, 9.0]), np.array([0.0, -2.0, -4.0])
 
 
 def assets(student: str) -> tuple[np.ndarray, np.ndarray]:
@@ -21,24 +22,21 @@ def assets(student: str) -> tuple[np.ndarray, np.ndarray]:
     return np.diag(d) + V @ V.T, -r / AVERSION
 
 
-@cache
-def _candidates(student: str) -> np.ndarray:
+def _candidates(H: np.ndarray, c: np.ndarray) -> np.ndarray:
     """For each set of assets, the best x that holds just those, if there is one. Best first."""
-    H, c = assets(student)
-    found = []
-    for count in range(1, ASSETS + 1):
-        for held in map(list, combinations(range(ASSETS), count)):
+    n, found = len(c), []
+    for count in range(1, n + 1):
+        for held in map(list, combinations(range(n), count)):
             u, v = np.linalg.solve(H[np.ix_(held, held)], np.c_[-c[held], np.ones(count)]).T
-            x = np.zeros(ASSETS)
+            x = np.zeros(n)
             x[held] = u + v * (1 - u.sum()) / v.sum()
             if x[held].min() > 0:
                 found.append(x)
     return np.array(sorted(found, key=lambda x: c @ x + x @ H @ x / 2))
 
 
-def _best(student: str, banned: Any = (), most: int = ASSETS) -> np.ndarray:
-    """Found by trying every set, which is what the student must avoid."""
-    X = _candidates(student)
+def _best(X: np.ndarray, banned: Any = (), most: int = ASSETS) -> np.ndarray:
+    """The first candidate that is allowed. To try every set is what the student must avoid."""
     allowed = ((X > 0).sum(axis=1) <= most) & ~X[:, list(banned)].any(axis=1)
     return X[allowed][0]
 
@@ -56,13 +54,14 @@ def equalities(method: Callable[..., Any], student: str) -> str:
 def relaxation(function: Callable[..., Any], student: str) -> str:
     """Does function(H, c, banned) give the best holdings without the banned assets?"""
     (H, c), random = assets(student), seeded(student, "relaxation")
+    candidates = _candidates(H, c)
     for count in 0, 3, 8, ASSETS - 1:
         banned = set(random.permutation(ASSETS)[:count].tolist())
         # Lowering every cⱼ alike changes nothing, unless the holdings may sum to more than 1.
         x = vector(run(function, H=H, c=c - count, banned=banned), ASSETS, "Your x")
         if not close(x.sum(), 1):
             raise Wrong(f"{case(banned=banned)}, your holdings sum to {x.sum():.4g}, not 1.")
-        if not close(x, right := _best(student, banned)):
+        if not close(x, right := _best(candidates, banned)):
             raise Wrong(f"{case(banned=banned)}, your x is {x.round(3)}, not {right.round(3)}.")
     return "It found the best holdings all four times."
 
@@ -97,28 +96,36 @@ def branching(function: Callable[..., Any], student: str) -> str:
     return "Each node was split rightly."
 
 
-@check
-def search(function: Callable[..., Any], student: str, pruning: bool) -> str:
-    """Does function(relax, H, c, k) find the best k assets; with `pruning`, in few solves?"""
-    H, c = assets(student)
-    _candidates(student)  # now, so that it does not count as the student's work
-    calls = []
+def _searched(
+    function: Callable[..., Any], H: np.ndarray, c: np.ndarray, limits: range, where: str
+) -> int:
+    """How often the search calls relax for the last limit k, if it is right for every one."""
+    candidates, calls = _candidates(H, c), []
 
     def relax(H: np.ndarray, c: np.ndarray, banned: Any) -> np.ndarray:
         calls.append(banned)
-        return _best(student, banned)
+        return _best(candidates, banned)
 
-    for k in 1, 2, 3, 4:
+    for k in limits:
         calls.clear()
-        x, right = vector(run(function, relax=relax, H=H, c=c, k=k), ASSETS), _best(student, most=k)
-        if not close(x, right):
-            raise Wrong(f"With k = {k}, your x is {x.round(3)}, not {right.round(3)}.")
+        x = vector(run(function, relax=relax, H=H, c=c, k=k), len(c))
+        if not close(x, right := _best(candidates, most=k)):
+            raise Wrong(f"{where} and k = {k}, your x is {x.round(3)}, not {right.round(3)}.")
+    return len(calls)
+
+
+@check
+def search(function: Callable[..., Any], student: str, pruning: bool) -> str:
+    """Does function(relax, H, c, k) find the best k assets; with `pruning`, in few solves?"""
+    k = 4
+    calls = _searched(function, *assets(student), range(1, k + 1), "With your twelve assets")
+    _searched(function, *CLOSE_CALL, range(1, 2), "With H = diag(1, 4, 9), c = (0, −2, −4)")
     sets = comb(ASSETS, k)
     if not calls:
         raise Wrong("Call the relax that search is given as its first argument.")
-    if pruning and len(calls) > sets // 3:
+    if pruning and calls > sets // 3:
         raise Wrong(
-            f"With k = {k} you call relax {len(calls)} times, and {sets // 3} are allowed. Do you"
+            f"With k = {k} you call relax {calls} times, and {sets // 3} are allowed. Do you"
             " prune? Do you try the child that chooses an asset before the one that bans it?"
         )
-    return f"It found the best for every k. For k = {k} it solved {len(calls)} QPs, not {sets}."
+    return f"It found the best for every k. For k = {k} it solved {calls} QPs, not {sets}."

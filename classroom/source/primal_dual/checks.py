@@ -7,10 +7,19 @@ import numpy as np
 
 import qpedu
 from qpedu.exercises.feedback import Wrong, case, close, scalar, vector
-from qpedu.exercises.marking import check, feasible_problem, require_solved, run, seeded, unpack
+from qpedu.exercises.marking import (
+    check,
+    feasible_problem,
+    require_solved,
+    run,
+    run_method,
+    seeded,
+    unpack,
+)
 from qpedu.problems.applications import svm
 
 MOST_STEPS = 30
+FOLLOWED = 3  # steps that are compared one by one
 
 
 def clouds(student: str, count: int = 40, n: int = 2) -> tuple[np.ndarray, np.ndarray]:
@@ -47,6 +56,35 @@ def _newton(state: dict[str, np.ndarray], wanted: np.ndarray) -> list[np.ndarray
 
 def _room(v: np.ndarray, dv: np.ndarray) -> float:
     return 1 / max(1.0, (-dv / v).max())
+
+
+def _length(state: dict[str, np.ndarray], move: list[np.ndarray]) -> float:
+    return min(_room(state["s"], move[1]), _room(state["lam"], move[2]))
+
+
+def _corrector(state: dict[str, np.ndarray]) -> list[np.ndarray]:
+    s, lam = state["s"], state["lam"]
+    _, ds, dlam = predictor = _newton(state, np.zeros(len(s)))
+    alpha = _length(state, predictor)
+    sigma = min(1, (s + alpha * ds) @ (lam + alpha * dlam) / (s @ lam)) ** 3
+    return _newton(state, sigma * np.mean(s * lam) - ds * dlam)
+
+
+def _first_steps(qp: qpedu.QP, x: np.ndarray) -> list[tuple[np.ndarray, str]]:
+    """Where each of the first steps ends, and which direction it takes."""
+    A, b = qp.constraints.A, qp.constraints.b
+    s, lam = np.maximum(np.abs(A @ x - b), 1), np.ones(len(b))
+    state, steps = dict(H=qp.H, c=qp.c, A=A, b=b, x=x, s=s, lam=lam), []
+    for _ in range(FOLLOWED):
+        move, name = _corrector(state), "the corrector"
+        if 0.99 * _length(state, move) < 0.5:
+            half = np.mean(state["s"] * state["lam"]) / 2
+            move, name = _newton(state, np.full(len(b), half)), "the plain direction"
+        alpha = 0.99 * _length(state, move)
+        for variable, change in zip(("x", "s", "lam"), move, strict=True):
+            state[variable] = state[variable] + alpha * change
+        steps.append((state["x"], name))
+    return steps
 
 
 def _compare(answer: Any, right: list[np.ndarray], inputs: dict[str, Any]) -> None:
@@ -87,13 +125,28 @@ def corrector(function: Callable[..., Any], student: str) -> str:
     random = seeded(student, "corrector")
     for n, m in (2, 3), (3, 5), (4, 7):
         state = _state(random, n, m)
-        s, lam = state["s"], state["lam"]
-        _, ds, dlam = _newton(state, np.zeros(m))
-        alpha = min(_room(s, ds), _room(lam, dlam))
-        sigma = min(1, (s + alpha * ds) @ (lam + alpha * dlam) / (s @ lam)) ** 3
-        right = _newton(state, sigma * (s @ lam) / m - ds * dlam)
-        _compare(run(function, **state), right, state)
+        _compare(run(function, **state), _corrector(state), state)
     return "It gave Mehrotra's direction all three times."
+
+
+@check
+def first_steps(method: Callable[..., Any], student: str) -> str:
+    """Does the method take the steps that the assignment describes, along both directions?"""
+    random, runs, directions = seeded(student, "first steps"), 0, set()
+    while runs < 3 or len(directions) < 2:
+        qp, inside = feasible_problem(random, 2)
+        start = inside + random.normal(0, 3, 2).round(1)
+        result, shown = run_method(method, qp, start, max_iter=FOLLOWED)
+        for k, (right, name) in enumerate(_first_steps(qp, start), 1):
+            found = result.steps[min(k, len(result.steps) - 1)].x
+            if not close(found, right, 1e-6):
+                raise Wrong(
+                    f"{shown}, your step {k} ends at {found.round(6)}. It should go along {name},"
+                    f" to {right.round(6)}. Check the first s and λ, and the step length."
+                )
+            directions.add(name)
+        runs += 1
+    return "It took the right steps, along the corrector and along the plain direction."
 
 
 @check
