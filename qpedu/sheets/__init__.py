@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import re
 import sys
 import warnings
@@ -33,6 +34,8 @@ def write_sheets(
     stems = [pages.stem(student, n, character) for student in students]
     if len({stem.rpartition("-")[2] for stem in stems}) < len(stems):
         raise QPError("Two students would get the same sheet number. Add to the id of one.")
+    for stem in stems:
+        _require_spellable(stem)
     folder, kept, current = Folder(target, RECORD), [], {ANSWERS}
     answers: list[list[object]] = [["name", "id", "file", "seed", "solution", "objective"]]
     owners: dict[str, Student] = {}
@@ -55,6 +58,16 @@ def write_sheets(
     older = (target / name for name in folder.names() - current if name.startswith("questions/"))
     if left := sorted({path.stem for path in older if path.suffix != ".png" and path.exists()}):
         print(f"Left from an earlier run, for another student or problem: {', '.join(left)}")
+
+
+def _require_spellable(stem: str) -> None:
+    try:
+        os.fsencode(stem)
+    except UnicodeEncodeError:
+        raise QPError(
+            f"File names here are in {sys.getfilesystemencoding()}, which cannot spell {stem}. "
+            "Set PYTHONUTF8=1 in the environment, and run this again."
+        ) from None
 
 
 def _csv(rows: list[list[object]]) -> bytes:

@@ -3,6 +3,7 @@
 import csv
 import re
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -65,6 +66,13 @@ def test_from_a_roster_to_sheets_and_keys(tmp_path, capsys):
 def test_bad_input_writes_nothing(tmp_path, options):
     (tmp_path / "roster.csv").write_text("Name\nTom\n")
     assert main(["homework", str(tmp_path / "roster.csv"), str(tmp_path / "out"), *options]) == 2
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_locale_that_cannot_spell_a_name_is_explained(tmp_path, monkeypatch):
+    monkeypatch.setattr("qpedu.sheets.os", SimpleNamespace(fsencode=lambda s: s.encode("ascii")))
+    with pytest.raises(qpedu.QPError, match="cannot spell мария.*PYTHONUTF8=1"):
+        write_sheets([Student("Anna", ""), Student("Мария", "")], tmp_path / "out")
     assert not (tmp_path / "out").exists()
 
 
