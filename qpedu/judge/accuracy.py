@@ -28,6 +28,7 @@ MOST_NOISE = 10 * ACCURACY  # the most that rounding may excuse, beside g: a hug
 MOST_LENIENT = 100.0  # as if the length were ten times what it is
 LONG_WAY = 100.0  # curvature usually ends a slope well within that length
 ROUGH_MARGIN = 0.1  # a digit to spare, since rough scales may be too large
+OBJECTIVE_MARGIN = 0.5  # what a method aims at, since f may be small beside its variation
 
 
 class Errors(NamedTuple):
@@ -45,7 +46,7 @@ class Measurement:
     given: Errors
     own: Errors = Errors(0.0, 0.0, 0.0)
     scales: Scales | None = None
-    leniency: float = 1.0  # the judge lets the own errors be this large. A method aims at 1.
+    leniency: float = 1.0  # the judge lets the own errors be this large. A method aims lower.
 
     @property
     def errors(self) -> Errors:
@@ -54,15 +55,20 @@ class Measurement:
         return Errors(*map(max, self.given, own))
 
     @property
+    def beside_aim(self) -> float:
+        """The worst own error, over what a method aims at."""
+        return max(self.own.primal, self.own.dual, self.own.gap / OBJECTIVE_MARGIN)
+
+    @property
     def passes_with_margin(self) -> bool:
         """Whether it passes, with a digit to spare if the scales are only rough."""
         rough = self.scales is None or self.scales.error is None
-        return max(self.given) <= 1 and max(self.own) <= (ROUGH_MARGIN if rough else 1)
+        return max(self.given) <= 1 and self.beside_aim <= (ROUGH_MARGIN if rough else 1)
 
     @property
     def remaining(self) -> float:
         """What a method drives down. The second test is strict, so it needs less of a margin."""
-        own = max(self.own)
+        own = self.beside_aim
         return max(*self.given, own if own > 1 else own**3)
 
 

@@ -331,3 +331,9 @@ def test_an_outside_solver_is_named_as_one():
     with pytest.raises(qpedu.QPError, match="'quadprog' is an outside solver") as refusal:
         qpedu.solve_qp(np.eye(2), [1, 1], solver="quadprog")
     assert "Did you mean" not in str(refusal.value)
+
+
+def test_f_keeps_five_digits_where_it_is_small_beside_its_variation():
+    assert (
+        restated.trial("barqp", 2796) == "decided"
+    )  # the judge alone would pass an error of 1.2e-5
