@@ -6,9 +6,10 @@ python -m benchmarks [PART ...]
 import os
 import platform
 import sys
+import time
 from importlib import import_module
 
-from benchmarks.report import table
+from benchmarks.report import progress, table
 
 SPEEDS = ["widgets", "hub", "dense", "sparse", "scaling", "course"]  # each has rows()
 PAPERS = ["oh", "tuma", "liang", "ponceleon"]  # each has main()
@@ -18,16 +19,14 @@ def main(parts):
     if unknown := set(parts) - {*SPEEDS, *PAPERS}:
         sys.exit(f"No such part: {', '.join(unknown)}. The parts are: {' '.join(SPEEDS + PAPERS)}")
     print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores")
-    rows = []
     for k, part in enumerate(parts, 1):
         print(f"[{k}/{len(parts)}] {part}", file=sys.stderr, flush=True)
-        module = import_module(f"benchmarks.{part}")
-        if part in SPEEDS:
-            rows += module.rows()
-        else:
+        module, began = import_module(f"benchmarks.{part}"), time.perf_counter()
+        if part in PAPERS:
             module.main()
-    if rows:
-        table("Targets", ["What", "Beside", "Measured", "Target"], rows)
+        elif rows := list(module.rows()):
+            table(part.capitalize(), ["What", "Beside", "Measured", "Target"], rows)
+        progress(f"{part} took {time.perf_counter() - began:.0f} s")
 
 
 main(sys.argv[1:] or SPEEDS + PAPERS)
