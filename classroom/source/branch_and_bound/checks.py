@@ -1,6 +1,7 @@
 """Checks for the branch-and-bound assignment. Each draws its problems from the student's id."""
 
 from collections.abc import Callable
+from functools import cache
 from itertools import combinations
 from math import comb
 from typing import Any
@@ -35,6 +36,13 @@ def _candidates(H: np.ndarray, c: np.ndarray) -> np.ndarray:
     return np.array(sorted(found, key=lambda x: c @ x + x @ H @ x / 2))
 
 
+@cache
+def _market(student: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A student's H, c and candidates, which every check shares, since they take 4,095 solves."""
+    H, c = assets(student)
+    return H, c, _candidates(H, c)
+
+
 def _best(X: np.ndarray, banned: Any = (), most: int = ASSETS) -> np.ndarray:
     """The first candidate that is allowed. To try every set is what the student must avoid."""
     allowed = ((X > 0).sum(axis=1) <= most) & ~X[:, list(banned)].any(axis=1)
@@ -53,8 +61,8 @@ def equalities(method: Callable[..., Any], student: str) -> str:
 @check
 def relaxation(function: Callable[..., Any], student: str) -> str:
     """Does function(H, c, banned) give the best holdings without the banned assets?"""
-    (H, c), random = assets(student), seeded(student, "relaxation")
-    candidates = _candidates(H, c)
+    H, c, candidates = _market(student)
+    random = seeded(student, "relaxation")
     for count in 0, 3, 8, ASSETS - 1:
         banned = set(random.permutation(ASSETS)[:count].tolist())
         # Lowering every cⱼ alike changes nothing, unless the holdings may sum to more than 1.
@@ -97,10 +105,11 @@ def branching(function: Callable[..., Any], student: str) -> str:
 
 
 def _searched(
-    function: Callable[..., Any], H: np.ndarray, c: np.ndarray, limits: range, where: str
+    function: Callable[..., Any], problem: tuple[np.ndarray, ...], limits: range, where: str
 ) -> int:
     """How often the search calls relax for the last limit k, if it is right for every one."""
-    candidates, calls = _candidates(H, c), []
+    H, c, candidates = problem
+    calls = []
 
     def relax(H: np.ndarray, c: np.ndarray, banned: Any) -> np.ndarray:
         calls.append(banned)
@@ -118,8 +127,9 @@ def _searched(
 def search(function: Callable[..., Any], student: str, pruning: bool) -> str:
     """Does function(relax, H, c, k) find the best k assets; with `pruning`, in few solves?"""
     k = 4
-    calls = _searched(function, *assets(student), range(1, k + 1), "With your twelve assets")
-    _searched(function, *CLOSE_CALL, range(1, 2), "With H = diag(1, 4, 9), c = (0, −2, −4)")
+    calls = _searched(function, _market(student), range(1, k + 1), "With your twelve assets")
+    close_call = *CLOSE_CALL, _candidates(*CLOSE_CALL)
+    _searched(function, close_call, range(1, 2), "With H = diag(1, 4, 9), c = (0, −2, −4)")
     sets = comb(ASSETS, k)
     if not calls:
         raise Wrong("Call the relax that search is given as its first argument.")
