@@ -334,6 +334,5 @@ def test_an_outside_solver_is_named_as_one():
 
 
 def test_f_keeps_five_digits_where_it_is_small_beside_its_variation():
-    assert (
-        restated.trial("barqp", 2796) == "decided"
-    )  # the judge alone would pass an error of 1.2e-5
+    # The judge alone would pass an error of 1.2e-5 here.
+    assert restated.trial("barqp", 2796) == "decided"
