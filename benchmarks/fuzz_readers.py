@@ -14,8 +14,8 @@ from collections import Counter
 from pathlib import Path
 
 from qpedu import QPError
-from qpedu.formats import FormatWarning, read, write
-from tests.formats.samples import DIET, MPS, NUMBERS, QPS, differences
+from qpedu.model.formats import FormatWarning, read, write
+from tests.model.formats.samples import DIET, MPS, NUMBERS, QPS, differences
 
 WORDS = (
     """nan inf -inf 1e308 -1e308 1e-320 1e999 1e20 -1e30 0 -0 1D3 1e-99999999999999999999 . -

@@ -7,10 +7,10 @@ from statistics import median
 
 import qpedu
 from benchmarks import report
+from qpedu.course.scenes.potential_reduction import from_inside, table_1
 from qpedu.methods.path_following import EQUATIONS
+from qpedu.model.text.table import Table
 from qpedu.problems.hock_schittkowski import HOCK_SCHITTKOWSKI
-from qpedu.scenes.potential import from_inside, table_1
-from qpedu.words.table import Table
 
 
 def other_methods():

@@ -10,9 +10,9 @@ from collections import Counter
 
 import qpedu
 from benchmarks.report import progress, table
-from tests import oracles, restated
+from tests.support import oracles, rescaled_problems
 
-FAMILIES = {"whole-number": oracles.trial, "restated": restated.trial}
+FAMILIES = {"whole-number": oracles.trial, "restated": rescaled_problems.trial}
 OUTCOMES = ("decided", "refused", "undecided", "wrong")
 
 

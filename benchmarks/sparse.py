@@ -12,7 +12,8 @@ import scipy.sparse as sp
 import qpedu
 from benchmarks.report import at_most, data_folder, progress, table
 from qpedu.views import style
-from tests.public import references
+from qpedu.views.picture import Picture
+from tests.support.public_data import references
 
 PROFILE = Path(__file__).parent.parent / "docs" / "performance_profile.png"
 
@@ -100,7 +101,7 @@ def rows():
 @style.styled()
 def profile(times):
     """Dolan and Moré's profile: the share of problems solved within a factor of the best time."""
-    figure = style.Picture("Performance profile", (6.4, 3.8), layout="constrained")
+    figure = Picture("Performance profile", (6.4, 3.8), layout="constrained")
     ax, factors = figure.subplots(), np.geomspace(1, 200, 400)
     with np.errstate(invalid="ignore"):
         ratios = times / times.min(axis=1, keepdims=True)

@@ -16,10 +16,10 @@ import numpy as np
 
 import qpedu
 from benchmarks import report
+from qpedu.course.scenes.reduced_gradient import TABLE_1
+from qpedu.course.scenes.tuma_tables import ACCURACY_TABLES, TABLE_2, TABLE_3
 from qpedu.judge.certificates import feasible_point
 from qpedu.problems.spring import spring
-from qpedu.scenes.partition import TABLE_1
-from qpedu.scenes.tuma_tables import ACCURACY_TABLES, TABLE_2, TABLE_3
 from qpedu.solve import usual_limit
 
 PLAIN = import_module("qpedu.textbook.reduced_gradient")

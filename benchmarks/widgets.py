@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 import qpedu
 from benchmarks.report import at_most, faster, progress
 from qpedu.problems.examples import pentagon
-from tests.lab import Widget, chromium, expect, jupyterlab
+from tests.support.jupyterlab import Widget, chromium, expect, jupyterlab
 
 TARGET, MU_TARGET = 7, 6  # times faster than `interact`
 SETUP = """
@@ -39,7 +39,7 @@ CELLS = [
     "usual_way(stepper(), 'start', [(0.2 + k / 10, 1) for k in range(21)])",
 ]
 # Records when the last event came, and when each picture from the kernel had been painted.
-# A handle's ring moves without the kernel, and is not counted: it leaves `data-shot` alone.
+# A handle's ring moves without the kernel, and is not counted: it leaves `data-frame` alone.
 STOPWATCH = """() => {
     window.painted = [];
     for (const kind of ["keydown", "pointermove", "pointerup"])
@@ -52,7 +52,7 @@ STOPWATCH = """() => {
     }
     document.addEventListener("load", ({ target }) => target.decode?.().then(record), true);
     for (const picture of document.querySelectorAll(".qpedu-picture"))
-        new MutationObserver(record).observe(picture, { attributeFilter: ["data-shot"] });
+        new MutationObserver(record).observe(picture, { attributeFilter: ["data-frame"] });
 }"""
 PRESS = """async (handle, [keys, pause]) => {
     painted.length = 0;

@@ -5,7 +5,7 @@ Students log in with their accounts on the machine, and each one's server runs a
 
 import sys
 
-from qpedu.lessons import FIRST, PROMPT_MESSAGES
+from qpedu.teaching.copy_and_launch import FIRST, NO_DELAY
 
 c = get_config()  # noqa: F821 (JupyterHub provides it)
 
@@ -34,7 +34,7 @@ c.Spawner.cmd = ["/bin/sh", "-c", START, sys.executable]
 c.Spawner.default_url = f"/lab/tree/{FOLDER}/{FIRST}"
 c.Spawner.disable_user_config = True
 c.Spawner.args = [
-    PROMPT_MESSAGES,  # as `qpedu lab` does
+    NO_DELAY,  # as `qpedu lab` does
     "--LabApp.extension_manager=readonly",
     # Every lesson that has been opened holds a kernel, and so memory, until it is stopped.
     f"--MappingKernelManager.cull_idle_timeout={60 * MINUTE}",

@@ -1,44 +1,37 @@
 """Quadratic programming, one visible step at a time.
 
-The pictures and widgets are imported when first used, so that solving needs only NumPy and SciPy.
+To learn how the methods work, read `qpedu.textbook`. The rest of the package serves it.
+The pictures and widgets are imported when first used, so that solving does not wait for them.
 """
 
 from importlib import import_module
 from typing import Any
 
+from qpedu import _compat  # noqa: F401  first, so that it sees every import that follows
 from qpedu.errors import NotApplicable, QPError
-from qpedu.methods import METHODS
+from qpedu.methods.registry import METHODS
 from qpedu.model.nonlinear import NLP, Smooth
 from qpedu.model.problem import QP
-from qpedu.moved import by_old_name
-from qpedu.own.marker import standard_form
+from qpedu.result import Result
 from qpedu.solve import solve, solve_qp
-from qpedu.trace import Result, Step
+from qpedu.textbook.marker import standard_form
+from qpedu.trace import Step
 
 _ON_DEMAND = {
     "CentralPath": "analysis.central_path",
-    "read": "formats",
-    "write": "formats",
+    "read": "model.formats",
+    "write": "model.formats",
     "variables": "model.modeling",
-    "kkt_points": "analysis.faces",
-    "optimality_report": "analysis.report",
+    "kkt_points": "analysis.all_kkt_points",
+    "optimality_report": "analysis.optimality",
     "homework": "problems.homework",
     "plot": "views",
     "save": "views.saving",
-    "trial": "ladder.climb",
-    "explore": "widgets",
-    "playground": "widgets",
+    "trial": "course.grader.run",
+    "explore": "views.widgets",
+    "playground": "views.widgets",
 }
-_PACKAGES = (
-    "analysis",
-    "exercises",
-    "formats",
-    "problems",
-    "scenes",
-    "textbook",
-    "views",
-    "widgets",
-)
+_PACKAGES = ("analysis", "course", "problems", "teaching", "textbook", "views")
 
 __all__ = [
     "METHODS",
@@ -61,7 +54,7 @@ def __getattr__(name: str) -> Any:
         return import_module(f"qpedu.{name}")
     if name in _ON_DEMAND:
         return getattr(import_module(f"qpedu.{_ON_DEMAND[name]}"), name)
-    return by_old_name(__name__, name)
+    raise AttributeError(f"module 'qpedu' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -14,12 +14,13 @@ from pathlib import Path
 import scipy.sparse as sp
 
 import qpedu
-from qpedu import lessons
 from qpedu.errors import QPError
 from qpedu.linalg.arrays import as_vector, largest
 from qpedu.model.problem import QP
 from qpedu.problems.homework import CHARACTERS
-from qpedu.trace import Result, Step
+from qpedu.result import Result
+from qpedu.teaching import copy_and_launch
+from qpedu.trace import Step
 
 QUIET_SECONDS = 1.0  # a run that lasts longer than this gets an iteration log
 
@@ -101,11 +102,11 @@ def _parser() -> argparse.ArgumentParser:
 
 def _lab(arguments: argparse.Namespace) -> int:
     folder = Path(arguments.dir)
-    written, kept = lessons.copy_to(folder)
+    written, kept = copy_and_launch.copy_to(folder)
     print(f"The lessons are in {folder} ({len(written)} files copied).")
     if kept:
         print(f"Kept your own version of: {', '.join(kept)}")
-    return 0 if arguments.no_launch else lessons.launch(folder)
+    return 0 if arguments.no_launch else copy_and_launch.launch(folder)
 
 
 def _solve(arguments: argparse.Namespace) -> int:
@@ -130,15 +131,15 @@ def _convert(arguments: argparse.Namespace) -> int:
 
 
 def _export(arguments: argparse.Namespace) -> int:
-    from qpedu.export import export
+    from qpedu.teaching.site import export
 
-    source = Path(arguments.lessons) if arguments.lessons else lessons.source()
+    source = Path(arguments.lessons) if arguments.lessons else copy_and_launch.source()
     export(source, Path(arguments.dir))
     return 0
 
 
 def _homework(arguments: argparse.Namespace) -> int:
-    from qpedu.sheets import roster, write_sheets
+    from qpedu.teaching.homework import roster, write_sheets
 
     path = Path(arguments.roster)
     students, how = roster.read(path, arguments.encoding, arguments.name, arguments.id)

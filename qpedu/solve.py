@@ -13,17 +13,16 @@ from qpedu.errors import NotApplicable, QPError, Stalled
 from qpedu.judge import certificates
 from qpedu.judge.curvature import convex_but_for_rounding
 from qpedu.judge.optimality import Verdict
-from qpedu.judge.verdict import find_proof, verdict_on
 from qpedu.linalg.arrays import Vector
-from qpedu.methods import METHODS, Method
-from qpedu.methods.parts.options import checked_options
-from qpedu.methods.parts.rescaled import RescaledStep, announcement, restatement_after
+from qpedu.methods.common.rescaled_retry import RescaledStep, announcement, rescaling_after
+from qpedu.methods.registry import METHODS, Method, checked_options
+from qpedu.methods.user.method import MethodLike, UserMethod, look_up
+from qpedu.model import text
 from qpedu.model.labels import as_point
 from qpedu.model.nonlinear import NLP, Problem
 from qpedu.model.problem import QP
-from qpedu.own.method import MethodLike, OwnMethod, look_up
-from qpedu.trace import Result, Step, Steps
-from qpedu.words import text
+from qpedu.result import Result, find_proof, verdict_on
+from qpedu.trace import Step, Steps
 
 MOST_RESCALINGS = 3  # each is centred on a better point than the one before
 OUTSIDE_SOLVERS = (
@@ -65,7 +64,7 @@ def solve(
         start = None if x0 is None else as_point("x0", x0, qp.names)
 
         usual = usual_limit(qp, row.interior)
-        run = _Run(qp, usual, max_iter, time_limit, callback, own=isinstance(row, OwnMethod))
+        run = _Run(qp, usual, max_iter, time_limit, callback, own=isinstance(row, UserMethod))
         run.attempt(qp, row.run(qp, start, **options), start)
         # With options, `force` or a function, the user wants to see what that very run does.
         if isinstance(qp, QP) and isinstance(row, Method) and not options and not force:
@@ -147,7 +146,7 @@ def _at_least_zero(value: Any) -> bool:
     return isinstance(value, Real) and float(value) >= 0
 
 
-def _check_problem(problem: Problem, name: str, method: Method | OwnMethod, force: bool) -> None:
+def _check_problem(problem: Problem, name: str, method: Method | UserMethod, force: bool) -> None:
     if method.too_large(problem):
         most = f"{method.most_variables:,} variables and {method.most_constraints:,} constraints"
         has = f"{problem.n:,} and {problem.linear.constraint_count:,}"
@@ -212,7 +211,7 @@ class _Run:
         for _ in range(MOST_RESCALINGS):
             if self.verdict.status != "stalled" or self.halted:
                 return
-            restated = restatement_after(qp, self.steps, finished=not self.why)
+            restated = rescaling_after(qp, self.steps, finished=not self.why)
             if restated is None or not method.suits(restated.qp):
                 return
             self._collect(iter([announcement(restated)]), lambda step: step)
@@ -251,7 +250,7 @@ class _Run:
         if isinstance(qp, QP) and verdict.status != "infeasible" and convex_but_for_rounding(qp):
             sentences.append(SINGLE_PRECISION)
         elif isinstance(qp, QP) and stalled and not self.halted:
-            restated = restatement_after(qp, self.steps, finished=not self.why)
+            restated = rescaling_after(qp, self.steps, finished=not self.why)
             sentences.append("" if restated is None else restated.advice())
         return " ".join(filter(None, sentences))
 

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import qpedu
-from qpedu import cli, lessons
+from qpedu import cli
 from qpedu.linalg.arrays import dense
 from qpedu.problems.examples import pentagon
-from tests.public import references
+from qpedu.teaching import copy_and_launch
+from tests.support.public_data import references
 
 
 @pytest.fixture
@@ -79,7 +80,7 @@ def test_convert_with_a_proximal_term(run, file, tmp_path, format):
 def test_lab_never_overwrites_the_students_work(run, tmp_path, monkeypatch):
     shipped, mine = tmp_path / "shipped", tmp_path / "my lessons"
     shipped.mkdir()
-    monkeypatch.setattr(lessons, "source", lambda: shipped)
+    monkeypatch.setattr(copy_and_launch, "source", lambda: shipped)
     for name in "edited", "untouched", "deleted":
         (shipped / name).write_text("first edition")
     assert run("lab", mine, "--no-launch")[0] == 0
@@ -92,7 +93,7 @@ def test_lab_never_overwrites_the_students_work(run, tmp_path, monkeypatch):
     assert "edited, new" in run("lab", mine, "--no-launch")[1]
     found = [(mine / name).read_text() for name in ("edited", "new", "untouched", "deleted")]
     assert found == ["my answers", "my notes", "second edition", "first edition"]
-    (mine / lessons.RECORD).write_text("damaged")
+    (mine / copy_and_launch.RECORD).write_text("damaged")
     run("lab", mine, "--no-launch")
     assert (mine / "edited").read_text() == "my answers"
     assert run("lab", mine / "edited", "--no-launch")[0] == 2
@@ -100,8 +101,12 @@ def test_lab_never_overwrites_the_students_work(run, tmp_path, monkeypatch):
 
 def test_lab_opens_the_first_lesson_with_authentication_on(run, tmp_path, monkeypatch):
     commands = []
-    monkeypatch.setattr(lessons.os, "execv", lambda *_: None)
-    monkeypatch.setattr(lessons.subprocess, "call", lambda command: commands.append(command) or 0)
-    assert run("lab", tmp_path)[0] == 0 and (tmp_path / lessons.FIRST).is_file()
+    monkeypatch.setattr(copy_and_launch.os, "execv", lambda *_: None)
+    monkeypatch.setattr(
+        copy_and_launch.subprocess, "call", lambda command: commands.append(command) or 0
+    )
+    assert run("lab", tmp_path)[0] == 0 and (tmp_path / copy_and_launch.FIRST).is_file()
     line = " ".join(word for word in commands[0][1:] if "root_dir" not in word)
-    assert lessons.FIRST in line and not any(word in line for word in ("token", "password", "--ip"))
+    assert copy_and_launch.FIRST in line and not any(
+        word in line for word in ("token", "password", "--ip")
+    )

@@ -13,11 +13,11 @@ import sympy
 
 import qpedu
 from qpedu import NLP, QP, NotApplicable, QPError, analysis, solve, variables
-from qpedu.formats import FormatWarning
 from qpedu.model import lowrank
+from qpedu.model.formats import FormatWarning
+from qpedu.model.text.table import Table
 from qpedu.views.barrier import BarrierContours
 from qpedu.views.scene import Frame
-from qpedu.words.table import Table
 
 x, y = v = variables("x y")
 A = np.array([[1.0, 2.0], [3.0, 4.0]])

@@ -5,8 +5,8 @@ import pytest
 import scipy.sparse as sp
 
 import qpedu
-from tests.oracles import assert_farkas, assert_kkt
-from tests.public import load_json, references
+from tests.support.oracles import assert_farkas, assert_kkt
+from tests.support.public_data import load_json, references
 
 
 def solved(qp, method, reference):

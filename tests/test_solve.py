@@ -4,7 +4,7 @@ import scipy.sparse as sp
 
 import qpedu
 from qpedu import QP, NotApplicable, QPError, Step
-from qpedu.methods import Method
+from qpedu.methods.registry import Method
 from qpedu.problems.examples import disc, pentagon, saddle
 
 

@@ -112,8 +112,8 @@ def work(paths, seed):
     cells = {}
     # nbval compares no pictures, and drawing them would take most of the time.
     with (
-        patch("qpedu.views.style.Picture.png", return_value=b""),
-        patch("qpedu.widgets.explorer.Explorer._refresh"),
+        patch("qpedu.views.picture.Picture.png", return_value=b""),
+        patch("qpedu.views.widgets.explorer.Explorer._refresh"),
     ):
         for path in paths:
             cells |= printed(path)

@@ -9,12 +9,12 @@ import numpy as np
 from qpedu.errors import NotApplicable, QPError, Stalled, require_between, require_size
 from qpedu.judge.units import like_units, rescaled
 from qpedu.linalg.arrays import MOST_DENSE_ENTRIES, Vector, dense
-from qpedu.methods.barrier import interior_start
-from qpedu.methods.parts.barrier_function import BarrierFunction
+from qpedu.methods.barrier.barrier_function import BarrierFunction
+from qpedu.methods.barrier.method import interior_start
+from qpedu.model import text
 from qpedu.model.labels import as_point
 from qpedu.model.nonlinear import Problem
 from qpedu.model.problem import QP
-from qpedu.words import text
 
 MOST_VARIABLES = 3000  # each Newton step finds the eigenvalues of a dense matrix
 
@@ -67,21 +67,21 @@ class CentralPath:
             raise NotApplicable(f"This problem has no central path. {reason}") from None
         self._top = round(2 * np.log10(100 * self._B.natural_mu(self._start)))
         self._other = [] if x0 is None else [self._start]
-        self._rungs: list[Vector] = []  # x*(μ) at every half decade from the top down
+        self._levels: list[Vector] = []  # x*(μ) at every half decade from the top down
 
     def __call__(self, mu: float) -> Centre:
         require_between(0, np.inf, mu=mu)
         mu = float(mu)
-        # Always coming down the same rungs makes the answer independent of earlier questions.
-        rung = max(0, int(self._top - 2 * np.log10(mu)))
+        # Always coming down the same levels makes the answer independent of earlier questions.
+        level = max(0, int(self._top - 2 * np.log10(mu)))
         try:
             with np.errstate(all="ignore"):
-                while len(self._rungs) <= rung:
-                    above = self._rungs[-1] if self._rungs else self._start
-                    level = 10 ** ((self._top - len(self._rungs)) / 2)
+                while len(self._levels) <= level:
+                    above = self._levels[-1] if self._levels else self._start
+                    level = 10 ** ((self._top - len(self._levels)) / 2)
                     found = [self._B.minimize(x, level) for x in [above, *self._other]]
-                    self._rungs.append(min(found, key=partial(self._B, mu=level)))
-                found = [self._B.minimize(x, mu) for x in [self._rungs[rung], *self._other]]
+                    self._levels.append(min(found, key=partial(self._B, mu=level)))
+                found = [self._B.minimize(x, mu) for x in [self._levels[level], *self._other]]
                 x = self._unit * min(found, key=partial(self._B, mu=mu))
         except Stalled:
             raise NotApplicable(

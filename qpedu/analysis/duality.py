@@ -7,13 +7,13 @@ import numpy as np
 
 from qpedu.analysis.equality import MOST_ORDER, require_dense
 from qpedu.errors import NotApplicable, QPError, require_size, unknown
-from qpedu.judge.optimality import binding
+from qpedu.judge.curvature import binding
 from qpedu.linalg.arrays import Vector, as_vector, dense, largest
 from qpedu.linalg.curvature import definite, null_space, semidefinite
 from qpedu.model.labels import as_point
 from qpedu.model.problem import QP
-from qpedu.trace import Result
-from qpedu.words.table import Table
+from qpedu.model.text.table import Table
+from qpedu.result import Result
 
 FORMS = ("equality", "inequality", "multipliers")
 

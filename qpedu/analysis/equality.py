@@ -10,14 +10,14 @@ import scipy.sparse as sp
 
 from qpedu.errors import NotApplicable, QPError, require_size, told_apart, unknown
 from qpedu.judge.certificates import proves_unbounded, tidy_ray
-from qpedu.judge.optimality import kkt_errors
+from qpedu.judge.residuals import kkt_errors
 from qpedu.judge.units import like_units, rescaled
 from qpedu.linalg.arrays import MOST_DENSE_ENTRIES, Matrix, Vector, as_matrix, dense, largest
 from qpedu.linalg.curvature import DENSE_LIMIT
 from qpedu.linalg.kkt import inertia
 from qpedu.linalg.nullspace import WorkingSet
+from qpedu.model import text
 from qpedu.model.problem import QP
-from qpedu.words import text
 
 ZERO = 1e-12  # curvature or slope below this, relative to the data, is rounding error
 MOST_ORDER = 6000  # of a dense matrix with a row for each variable and each constraint

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.sparse as sp
 
-from qpedu.judge.accuracy import is_feasible, way_inside
 from qpedu.judge.curvature import MARGIN, data_rounding
+from qpedu.judge.residuals import is_feasible, way_inside
 from qpedu.judge.units import own_units, rescaled
 from qpedu.linalg.arrays import Matrix, Vector, dense, largest
 from qpedu.linalg.curvature import DENSE_LIMIT, cone_directions, null_space, semidefinite, unit_rows

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qpedu.judge.accuracy import measure
-from qpedu.judge.scales import View
-from qpedu.judge.units import like_units, own_units, remembered, rescaled
+from qpedu.judge.residuals import measure
+from qpedu.judge.scales import ScaledPoint
+from qpedu.judge.units import cached_per_problem, like_units, own_units, rescaled
 from qpedu.linalg.arrays import Vector, largest, row_sizes
 from qpedu.linalg.curvature import FLAT, cone_directions, definite, definite_on
 from qpedu.model.problem import QP
@@ -18,13 +18,13 @@ SINGLE_BITS = 20  # data in single precision use at least this many of its 24 bi
 MARGIN = 10  # a claim must be a digit clear of the error that could explain it
 
 
-@remembered
+@cached_per_problem
 def convex_everywhere(qp: QP) -> bool:
     """Whether H is positive semidefinite."""
     return definite(qp.H, -ROUNDING)
 
 
-@remembered
+@cached_per_problem
 def convex(qp: QP) -> bool:
     """Whether f is convex where the equality constraints hold: Z'HZ is positive semidefinite."""
     return convex_everywhere(qp) or _convex_on_equalities(qp, ROUNDING)
@@ -52,7 +52,7 @@ def binding(qp: QP, x: Vector, multipliers: Vector) -> tuple[Vector, Vector]:
     measured = measure(qp, x, multipliers)
     scales = measured.scales
     if scales is None or max(measured.errors) > 1:  # the nearest KKT point is somewhere else
-        scales = View(qp, x, multipliers, exact=True).rough_scales()
+        scales = ScaledPoint(qp, x, multipliers, exact=True).rough_scales()
     return np.flatnonzero(scales.held), np.flatnonzero(scales.loose)
 
 

@@ -4,37 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qpedu.judge.accuracy import (
-    ACCURACY,
-    Errors,
+from qpedu.judge.curvature import binding, convex, curvature_at
+from qpedu.judge.residuals import (
     Measurement,
     active_constraints,
-    kkt_error,
-    kkt_errors,
     measure,
 )
-from qpedu.judge.curvature import binding, convex, convex_everywhere, curvature_at
 from qpedu.judge.scales import Scales
-from qpedu.judge.units import like_units, own_units, remembered
+from qpedu.judge.units import like_units, own_units
 from qpedu.linalg.arrays import Vector, dense, largest, row_sizes
+from qpedu.model import text
 from qpedu.model.nonlinear import NLP, Problem, local_model
 from qpedu.model.problem import QP
-from qpedu.words import text
-
-__all__ = [
-    "ACCURACY",
-    "Errors",
-    "Verdict",
-    "best_multipliers",
-    "binding",
-    "convex",
-    "convex_everywhere",
-    "judge",
-    "kkt_error",
-    "kkt_errors",
-    "remembered",
-    "second_order",
-]
 
 HESSIAN_ERROR = 1e-6  # the relative error in second derivatives that come from differences
 

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qpedu.judge.nearby import SPILL, Surroundings, nearest_kkt_point
+from qpedu.judge.kkt_correction import SPILL, LocalQP, nearest_kkt_point
 from qpedu.judge.units import Units, own_units
 from qpedu.linalg.arrays import TINY, Vector, dense, largest
 from qpedu.model.problem import QP
@@ -55,7 +55,7 @@ class Scales:
         return self.units.variable * self.length[self.units.variable_part]
 
 
-class View:
+class ScaledPoint:
     """A problem at the point (x, λ), in its own units.
 
     `exact` is False for the model of an NLP. Without `objective`, only feasibility is in question.
@@ -132,7 +132,7 @@ class View:
         for part in range(len(length)):
             j = np.flatnonzero(units.variable_part == part)
             i = np.flatnonzero((units.constraint_part == part) & real)
-            here = Surroundings(
+            here = LocalQP(
                 H=H[np.ix_(j, j)],
                 g=self.g[j],
                 A=A[np.ix_(i, j)],
@@ -270,7 +270,7 @@ def _unavoidable(slacks: Vector, noises: Vector, rates: np.ndarray) -> Vector:
     return left[left > REAL * largest(noises) + SPILL * largest(slacks)]
 
 
-def _objective_error(here: Surroundings, p: Vector, multipliers: Vector) -> float:
+def _objective_error(here: LocalQP, p: Vector, multipliers: Vector) -> float:
     """A bound on |f(x) − f(x + p)| in which no two terms can cancel."""
     curvatures, axes = np.linalg.eigh(here.H)
     first_order = np.abs(multipliers) @ np.abs(here.A @ p)

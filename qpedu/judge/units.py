@@ -24,7 +24,7 @@ MOST_SWEEPS = 10  # the units need only be right to a small factor
 ALIKE = 100.0  # units within this factor of one another
 
 
-def remembered(test: Callable[[QP], Answer]) -> Callable[[QP], Answer]:
+def cached_per_problem(test: Callable[[QP], Answer]) -> Callable[[QP], Answer]:
     """A QP never changes, so a costly question about it need be answered only once."""
     answers = WeakKeyDictionary[QP, Answer]()
 
@@ -69,7 +69,7 @@ class Units:
         return largest_by(self.constraint_part, np.abs(values), len(self.curved))
 
 
-@remembered
+@cached_per_problem
 def own_units(qp: QP) -> Units:
     """The units in which the entries in each row of A, and of H, are of like size."""
     a_row, a_column, a = _entries(qp.constraints.A)

@@ -17,6 +17,8 @@ SINGLE_SKEW = 1e-5  # and one in single precision: about 100 roundings
 SLIGHT_SKEW = 1e-4  # an asymmetry of this relative size looks like data with few digits
 TINY = 1e-300  # added to a divisor, it keeps 0/0 from being NaN and changes nothing else
 MOST_DENSE_ENTRIES = 30_000_000  # 240 MB, and a calculation holds several such arrays
+DENSE_ZEROS = 2000  # above this many variables, H=None is stored sparse
+MOST_VARIABLES = 2_000_000  # no method takes more
 
 
 def dense(matrix: Matrix) -> np.ndarray:

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from qpedu.linalg.arrays import TINY, Vector
-from qpedu.methods.parts.primal_dual import InteriorStep, Newton, Point, StoppingTest, largest_step
-from qpedu.model.forms import StandardForm
+from qpedu.methods.common.primal_dual import InteriorStep, Newton, Point, StoppingTest, largest_step
 from qpedu.model.problem import QP
+from qpedu.model.standard_form import StandardForm
+from qpedu.model.text import decimal, point
 from qpedu.trace import Steps
-from qpedu.words.text import decimal, point
 
 BLOCKING_SHARE = 0.01  # the product that blocks is left at this share of the mean
 LEAST_KEPT = 1e-6  # of the way to a bound, so that no slack is lost in rounding,

@@ -12,15 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from qpedu.errors import require_between, unknown
-from qpedu.judge.optimality import convex
+from qpedu.judge.curvature import convex
 from qpedu.linalg.arrays import Vector, largest
 from qpedu.linalg.schur import SchurSystem
-from qpedu.methods.parts.choices import Chooser, NextMu, by_the_rule
-from qpedu.methods.parts.primal_dual import InteriorStep, Newton, Point, StoppingTest, largest_step
-from qpedu.model.forms import StandardForm
+from qpedu.methods.common.choices import Chooser, NextMu, by_the_rule
+from qpedu.methods.common.primal_dual import InteriorStep, Newton, Point, StoppingTest, largest_step
 from qpedu.model.problem import QP
+from qpedu.model.standard_form import StandardForm
+from qpedu.model.text import decimal, point
 from qpedu.trace import Steps
-from qpedu.words.text import decimal, point
 
 AFFINE_SHARE = 1e-6  # a μ this far below every product gives the affine direction to six digits
 DUAL_FEASIBLE = 1e-10  # a dual bound needs residuals at the level of rounding: beside c,
@@ -33,7 +33,7 @@ def path_following(
     qp: QP,
     x0: Vector | None = None,
     *,
-    equations: "str | Equations" = "primal-dual",
+    equations: "str | Linearization" = "primal-dual",
     sigma: float | None = None,
     theta: float | None = None,
     affine: bool = False,
@@ -81,7 +81,7 @@ def affine_mu(w: Point) -> float:
     return AFFINE_SHARE * min([*w.s, *w.z], default=0.0) ** 2
 
 
-class Equations(NamedTuple):
+class Linearization(NamedTuple):
     """One way to write sz = μ, and its linearization z + Δz = −v − D·Δs."""
 
     formula: str
@@ -94,29 +94,29 @@ class Equations(NamedTuple):
 # From a point on the path, a full step on the first, second or fourth stays inside only if σ > ½.
 # The last is a difference: the sum that §6.9 prints has a double root, where Newton is linear.
 EQUATIONS = {
-    "primal": Equations(
+    "primal": Linearization(
         "z − μ/s = 0",
         lambda s, z, mu: (mu / s**2, -mu / s),  # (6.2.5)
         separate=True,
     ),
-    "dual": Equations(
+    "dual": Linearization(
         "s − μ/z = 0",
         lambda s, z, mu: (z**2 / mu, z * (s * z / mu - 2)),  # (6.3.4)
         theta=0.8,
         separate=True,
     ),
-    "primal-dual": Equations(
+    "primal-dual": Linearization(
         "sz − μ = 0",
         lambda s, z, mu: (z / s, -mu / s),  # (6.4.3)
         sigma=0.1,
         theta=0.99,
         separate=True,
     ),
-    "primal-dual-2": Equations(
+    "primal-dual-2": Linearization(
         "1/(sz) − 1/μ = 0",
         lambda s, z, mu: (z / s, z * (s * z / mu - 2)),  # (6.5.3)
     ),
-    "combination": Equations(
+    "combination": Linearization(
         "sz/μ − μ/(sz) = 0",
         lambda s, z, mu: (z / s, -2 * z / (1 + (s * z / mu) ** 2)),  # §6.9
         sigma=0.3,
@@ -124,10 +124,12 @@ EQUATIONS = {
 }
 
 
-def look_up(equations: str | Equations, sigma: float | None, theta: float | None) -> Equations:
+def look_up(
+    equations: str | Linearization, sigma: float | None, theta: float | None
+) -> Linearization:
     """The row of that name, or a row of the caller's own, with any σ and θ put in."""
     row = EQUATIONS.get(equations) if isinstance(equations, str) else equations
-    if not isinstance(row, Equations):
+    if not isinstance(row, Linearization):
         raise unknown("equations", equations, EQUATIONS)
     sigma = row.sigma if sigma is None else sigma
     theta = row.theta if theta is None else theta
@@ -158,7 +160,7 @@ def _balanced(qp: QP, x: Vector, lam: Vector) -> bool:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PathStep(InteriorStep):
-    row: Equations
+    row: Linearization
     bound: float | None = None  # on the optimal objective; known from the first full dual step on
 
     @property

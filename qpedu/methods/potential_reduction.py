@@ -17,12 +17,12 @@ import numpy as np
 from qpedu.errors import Stalled, require_between
 from qpedu.linalg.arrays import Vector
 from qpedu.linalg.kkt import KKTSystem
-from qpedu.methods.parts.choices import Choice, Chooser, by_the_rule
-from qpedu.methods.parts.primal_dual import InteriorStep, Newton, Point, StoppingTest, largest_step
-from qpedu.model.forms import StandardForm
+from qpedu.methods.common.choices import Choice, Chooser, by_the_rule
+from qpedu.methods.common.primal_dual import InteriorStep, Newton, Point, StoppingTest, largest_step
 from qpedu.model.problem import QP
+from qpedu.model.standard_form import StandardForm
+from qpedu.model.text import count, decimal, point
 from qpedu.trace import Steps
-from qpedu.words.text import count, decimal, point
 
 PATIENCE = 100  # steps without progress; Armijo's rule may take many short ones
 GAMMA_EXCESS = 10  # the default γ is N plus this; the theory asks only that γ > N

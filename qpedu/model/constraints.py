@@ -11,7 +11,6 @@ import numpy as np
 import scipy.sparse as sp
 
 from qpedu.linalg.arrays import Matrix, Vector, frozen, row_sizes
-from qpedu.moved import KeepsOldNames, Renamed
 
 # The violation that counts as none is the sum of three terms.
 ROW_TOLERANCE = 1e-7  # of the row's largest coefficient: a digit inside the judge's accuracy
@@ -21,7 +20,7 @@ MOST_ROUNDING = 3e-5  # up to this share of the largest coefficient, so that a h
 ACTIVE_SHARE = 0.01  # of that tolerance, so that an active constraint is well within it
 
 
-class Constraints(KeepsOldNames):
+class Constraints:
     """A (k × n), b (k) and the mask `equality` (k); `source` and `sign` lead back to the limits.
 
     Constraint i comes from row source[i] of the stacked matrix [A; I]. Its sign is +1 for a lower
@@ -115,7 +114,3 @@ class Constraints(KeepsOldNames):
         """From y and z to λ. A sign that no limit allows is lost."""
         signed = self.sign * np.concatenate([y, z])[self.source]
         return np.where(self.equality, signed, np.maximum(signed, 0.0))
-
-    # Earlier names.
-    pull = Renamed("combine")
-    strain = Renamed("combine_magnitudes")

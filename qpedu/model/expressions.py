@@ -15,9 +15,8 @@ import scipy.sparse as sp
 
 from qpedu.errors import QPError
 from qpedu.linalg.arrays import is_sympy, refuse_sympy
-from qpedu.model import labels, operands, polynomials
+from qpedu.model import labels, operands, polynomials, text
 from qpedu.model.polynomials import Terms, add_to
-from qpedu.words import text
 
 
 def terms_of(value: Any) -> Terms:

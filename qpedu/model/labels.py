@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from qpedu.errors import QPError
 from qpedu.linalg.arrays import Vector, as_vector
-from qpedu.words import text
+from qpedu.model import text
 
 Labels: TypeAlias = tuple[str, ...]
 Axis: TypeAlias = tuple[str, int]  # the name of an argument, and 0 for its rows or 1 for columns

@@ -16,23 +16,45 @@ import numpy as np
 import scipy.sparse as sp
 
 from qpedu.errors import QPError
-from qpedu.linalg.arrays import MOST_DENSE_ENTRIES, Matrix, refuse_sympy
+from qpedu.linalg.arrays import (
+    DENSE_ZEROS,
+    MOST_DENSE_ENTRIES,
+    MOST_VARIABLES,
+    Matrix,
+    refuse_sympy,
+)
 from qpedu.model import labels
 from qpedu.model.expressions import Constraint, Expression, Expressions, terms_of
-from qpedu.model.handover import arrange_handover
+from qpedu.model.operator_patches import patch_operators
 from qpedu.model.polynomials import Symbol, Terms, add_to, degree
-from qpedu.model.problem import DENSE_ZEROS, MOST_VARIABLES, QP
-
-__all__ = ["Constraint", "Expression", "Expressions", "Symbol", "Terms", "build", "variables"]
 
 _declared = count()
 
 
 def variables(names: str | Iterable[str]) -> Any:
-    """Variables to unpack, as in `x, y = variables("x y")`, or to use as a vector, as in `A @ x`.
+    """Make variables, with which to write a problem as on a blackboard.
 
-    "x1:4" stands for "x1 x2 x3", as it does in SymPy. The names in a list are taken as they are.
     A problem holds the variables that it mentions, in the order in which they were declared.
+
+    Parameters
+    ----------
+    names : str or list of str
+        Names with spaces or commas between them. "x1:4" stands for "x1 x2 x3", as it does in
+        SymPy. The names in a list are taken as they are.
+
+    Returns
+    -------
+    Expression or Expressions
+        One variable for one name. For several, an array of them: unpack it, or use it as a
+        vector, as in `A @ v <= b`.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> x, y = qpedu.variables("x y")
+    >>> qpedu.QP.minimize(x**2 + y**2, [x + y >= 2])
+    minimize    x² + y²
+    subject to  (1) x + y ≥ 2
     """
     if isinstance(names, str):
         given = [name for word in names.replace(",", " ").split() for name in _expanded(word)]
@@ -42,13 +64,13 @@ def variables(names: str | Iterable[str]) -> Any:
         raise QPError(f'variables takes names, as in variables("x y"), not {names!r}.')
     if len(set(given)) < len(given):
         raise QPError(f"A name occurs twice in {names!r}. Give each variable its own.")
-    arrange_handover()
+    patch_operators()
     made = [Expression({((next(_declared), name),): 1.0}) for name in given]
     return made[0] if len(made) == 1 else np.array(made, dtype=object).view(Expressions)
 
 
-def build(objective: Any, constraints: Any, *, name: str, maximizing: bool) -> QP:
-    """The QP with this objective and one row for each constraint, in the order given."""
+def problem_arrays(objective: Any, constraints: Any, *, maximizing: bool) -> dict[str, Any]:
+    """`QP`'s arguments for this objective, with one row for each constraint, in the order given."""
     if (isinstance(objective, np.ndarray) or labels.is_pandas(objective)) and objective.size == 1:
         objective = np.asarray(objective).item()
     if not isinstance(objective, Expression | Real):
@@ -64,14 +86,13 @@ def build(objective: Any, constraints: Any, *, name: str, maximizing: bool) -> Q
     H, A = triangle + triangle.T, _linear_parts([row.terms for row in rows], column)
     if len(column) <= DENSE_ZEROS and len(rows) * len(column) <= MOST_DENSE_ENTRIES:
         H, A = H.toarray(), A.toarray()
-    return QP(
-        H,
-        _linear_parts([f], column),
+    return dict(
+        H=H,
+        c=_linear_parts([f], column),
         A=A,
         row_lb=[None if row.relation == "≤" else row.limit for row in rows],
         row_ub=[None if row.relation == "≥" else row.limit for row in rows],
         constant=f.get((), 0.0),
-        name=name,
         names=[name for _, name in column],
         row_names=labels.row_names([row.name for row in rows]),
         maximizing=maximizing,

@@ -7,11 +7,19 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from qpedu.errors import QPError, require_size
-from qpedu.linalg.arrays import DOUBLE_PRECISION, Vector, as_matrix, as_vector, dense, is_sympy
-from qpedu.model.differences import Region, derivative
+from qpedu.linalg.arrays import (
+    DOUBLE_PRECISION,
+    MOST_VARIABLES,
+    Vector,
+    as_matrix,
+    as_vector,
+    dense,
+    is_sympy,
+)
+from qpedu.model.finite_differences import Domain, derivative
 from qpedu.model.labels import as_point
-from qpedu.model.problem import MOST_VARIABLES, QP
-from qpedu.words.text import count, point
+from qpedu.model.problem import QP
+from qpedu.model.text import count, point
 
 # Relative steps of the differences, which balance their truncation against rounding.
 GRADIENT_STEP, HESSIAN_STEP = 1e-6, 1e-4
@@ -26,7 +34,7 @@ class Smooth:
     gradient: Callable[[Vector], Any] | None = None
     hessian: Callable[[Vector], Any] | None = None
     name: str = ""  # how a picture labels it
-    region: Region | None = field(default=None, repr=False, compare=False)  # set by an NLP
+    region: Domain | None = field(default=None, repr=False, compare=False)  # set by an NLP
 
     def at(self, x: Vector) -> float:
         """The value at x, as one number. It may be NaN where the function is not defined."""
@@ -95,8 +103,8 @@ class NLP:
         curved = [_smooth("Each of constraints", each) for each in constraints]
         self.linear = QP(None, np.zeros(n), **linear)
         # A constraint is needed on both sides of its own wall, and so keeps to the linear ones.
-        self.curved = tuple(replace(c, region=Region(self.linear)) for c in curved)
-        self.function = replace(function, region=Region(self.linear, [c.at for c in curved]))
+        self.curved = tuple(replace(c, region=Domain(self.linear)) for c in curved)
+        self.function = replace(function, region=Domain(self.linear, [c.at for c in curved]))
         self.n, self.name, self.names = n, self.linear.name, self.linear.names
         self.m = len(self.curved) + self.linear.m
 

@@ -8,8 +8,7 @@ import scipy.sparse as sp
 
 from qpedu.errors import QPError
 from qpedu.linalg.arrays import MOST_DENSE_ENTRIES, is_sympy
-from qpedu.model import labels
-from qpedu.words import text
+from qpedu.model import labels, text
 
 
 def is_array(value: Any) -> bool:

@@ -4,7 +4,7 @@ from itertools import product
 from typing import TypeAlias
 
 from qpedu.errors import QPError
-from qpedu.words import text
+from qpedu.model import text
 
 Symbol: TypeAlias = tuple[int, str]  # a variable's place in the order of declaration, and its name
 Terms: TypeAlias = dict[tuple[Symbol, ...], float]  # 3xy + 2 is {(x, y): 3, (): 2}

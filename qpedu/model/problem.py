@@ -12,6 +12,7 @@ import scipy.sparse as sp
 
 from qpedu.errors import QPError, told_apart
 from qpedu.linalg.arrays import (
+    DENSE_ZEROS,
     DOUBLE_PRECISION,
     Matrix,
     Vector,
@@ -24,10 +25,8 @@ from qpedu.linalg.arrays import (
 )
 from qpedu.model import labels
 from qpedu.model.constraints import Constraints
-from qpedu.words import typeset
-
-DENSE_ZEROS = 2000  # above this many variables, H=None is stored sparse
-MOST_VARIABLES = 2_000_000  # no method takes more
+from qpedu.model.modeling import problem_arrays
+from qpedu.model.text import typeset
 
 
 class QP:
@@ -103,16 +102,12 @@ class QP:
     @staticmethod
     def minimize(objective: Any, constraints: Iterable[Any] = (), *, name: str = "") -> QP:
         """The problem as written on a blackboard, in terms of `qpedu.variables`."""
-        from qpedu.model.modeling import build
-
-        return build(objective, constraints, name=name, maximizing=False)
+        return QP(**problem_arrays(objective, constraints, maximizing=False), name=name)
 
     @staticmethod
     def maximize(objective: Any, constraints: Iterable[Any] = (), *, name: str = "") -> QP:
         """Like `minimize`. The objective is stored negated, and reported as it was written."""
-        from qpedu.model.modeling import build
-
-        return build(objective, constraints, name=name, maximizing=True)
+        return QP(**problem_arrays(objective, constraints, maximizing=True), name=name)
 
     def replace(self, **changes: Any) -> QP:
         """A copy with some fields changed. A_ge, A_le or A_eq add rows below those of A."""

@@ -13,8 +13,8 @@ from qpedu.model.labels import as_point
 from qpedu.model.lowrank import with_factors
 from qpedu.model.nonlinear import NLP, Smooth
 from qpedu.model.problem import QP
+from qpedu.result import Result
 from qpedu.solve import solve
-from qpedu.trace import Result
 
 
 class Market(NamedTuple):

@@ -36,7 +36,9 @@ def shipping(depots: int = 6, shops: int = 8, seed: int = 0) -> QP:
 def phase_one(qp: QP, x0: Any, weight: float) -> QP:
     """§8.3: minimize weight·f + ξ subject to Ax + ξr₀ = b and ξ ≥ −1. (x0, 1) is feasible."""
     if (qp.row_lb < qp.row_ub).any():
-        raise QPError("Phase 1 needs equality rows. Pass qpedu.model.forms.StandardForm(qp).qp.")
+        raise QPError(
+            "Phase 1 needs equality rows. Pass qpedu.model.standard_form.StandardForm(qp).qp."
+        )
     r0 = qp.row_lb - qp.A @ as_point("x0", x0, qp.names)
     return QP(
         np.pad(weight * dense(qp.H), (0, 1)), np.append(weight * qp.c, 1),

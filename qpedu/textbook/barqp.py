@@ -14,7 +14,7 @@ import numpy as np
 from numpy.linalg import norm
 from numpy.typing import NDArray
 
-from qpedu.own.marker import standard_form
+from qpedu.textbook.marker import standard_form
 
 MOST_STEPS = 10  # Newton steps for one μ, §8.8
 ARMIJO = 0.5  # the γ of §4.10

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lu_factor, lu_solve
 
-from qpedu.own.marker import standard_form
+from qpedu.textbook.marker import standard_form
 
 
 @standard_form

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from qpedu.own.marker import standard_form
+from qpedu.textbook.marker import standard_form
 
 
 @standard_form

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.linalg import norm
 from numpy.typing import NDArray
 
-from qpedu.own.marker import standard_form
+from qpedu.textbook.marker import standard_form
 
 ZERO = 1e-9  # a residual, pivot or distance to a bound smaller than this is rounding error
 EPS = float(np.finfo(float).eps)  # the paper's ε, the accuracy of the machine

@@ -8,16 +8,17 @@ import numpy as np
 from qpedu.analysis.central_path import CentralPath, analytic_centre
 from qpedu.errors import NotApplicable, require_size
 from qpedu.linalg.arrays import Vector, dense
-from qpedu.methods.parts.barrier_function import TERMS
+from qpedu.methods.barrier.barrier_function import TERMS
+from qpedu.model import text
 from qpedu.model.nonlinear import Problem
 from qpedu.model.problem import QP
+from qpedu.model.text.table import Table
 from qpedu.trace import Step
-from qpedu.views import algebra, geometry, polygons, style
+from qpedu.views import plot_limits, polygons, style, tables
 from qpedu.views.contours import evaluate, objective_rises
+from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
 from qpedu.views.scene import Menu, Panel, Scene, Slider, decades
-from qpedu.words import text
-from qpedu.words.table import Table
 
 MOST_WALLS = 5000  # the slack of each is kept at every point of the web
 NEAR_THE_END = 1e-6  # of the first μ: by then the path is too near its end to see
@@ -38,7 +39,10 @@ class BarrierContours:
         problem, self.plane = plane.problem, plane
         count, remedy = problem.linear.constraint_count, "Draw a problem with fewer rows."
         require_size("A picture of the barrier", "constraints", count, MOST_WALLS, remedy)
-        limits, polygon = problem.linear.constraints, geometry.region(problem.linear, plane.window)
+        limits, polygon = (
+            problem.linear.constraints,
+            plot_limits.region(problem.linear, plane.window),
+        )
         self.empty = len(polygon) < 3 or plane.is_flat(polygon) or bool(limits.equality.any())
         if self.empty:
             return
@@ -110,7 +114,7 @@ class BarrierScene(Scene):
     ) -> None:
         self.problem = problem
         self.paths = {k: _central_path(problem, k, x0) for k in {*TERMS, kind}}
-        self.window, self.centre = geometry.close_window(problem), centre_of(problem)
+        self.window, self.centre = plot_limits.close_window(problem), centre_of(problem)
         self.units = {k: mu_unit(problem, self.window, k) for k in self.paths}
         self.unit, self.follows = self.units[kind], mus is None
         mu = (self.unit if mus is None else 1.0) if mu is None else float(mu)
@@ -127,7 +131,7 @@ class BarrierScene(Scene):
     def backdrop_key(self) -> Hashable:
         return self["kind"]
 
-    def backdrop(self, figure: style.Picture) -> None:
+    def backdrop(self, figure: Picture) -> None:
         self.plane = Plane(figure, self.problem, self.window)
         self.ax, self.contours = self.plane.ax, BarrierContours(self.plane)
         # A zoomed picture shows the path down to a smaller μ.
@@ -149,16 +153,16 @@ class BarrierScene(Scene):
         slack, lam = self.problem.slack(centre.x), centre.multipliers
         rows = [
             [
-                algebra.constraint_name(self.problem, i),
+                tables.constraint_name(self.problem, i),
                 *(text.decimal(v, 3) for v in (s, lam[i], s * lam[i])),
             ]
-            for i, s in enumerate(slack[: algebra.MOST_ROWS])
+            for i, s in enumerate(slack[: tables.MOST_ROWS])
         ]
         numbers = {"f": text.decimal(centre.objective, 5), "gap Σ λs": text.decimal(centre.gap, 3)}
-        where = algebra.point(centre.x)
+        where = tables.point(centre.x)
         return [
             f"At μ = {text.decimal(mu)} the barrier function is least at {where}.",
-            algebra.pairs(numbers),
+            tables.pairs(numbers),
             Table(["constraint", "slack s", "λ", "λs"], rows, constraints=range(1, len(rows) + 1)),
         ]
 
@@ -229,18 +233,21 @@ def path_key(centre: Vector | None) -> dict[str, Any]:
 @style.styled()
 def barrier_panels(
     problem: Problem, mus: Sequence[float], kind: str = "log", x0: Any = None, also: Any = None
-) -> style.Picture:
+) -> Picture:
     """The contours of B(x, μ) for several μ side by side. μ = 0 stands for f itself.
 
     `also` is a second start, from which another minimizer is found and marked.
     """
     caption = f"Contours of the {kind} barrier function for μ = {text.listing(filter(None, mus))}."
     caption = caption if all(mus) else f"Contours of f. {caption}"
-    figure = style.Picture(
+    figure = Picture(
         caption, (min(10.2, 4.4 * len(mus)), 3.6 if len(mus) > 2 else 4.4), layout="constrained"
     )
     paths = [_central_path(problem, kind, x) for x in ([x0] if also is None else [x0, also])]
-    window, centre = geometry.close_window(problem), centre_of(problem) if kind == "log" else None
+    window, centre = (
+        plot_limits.close_window(problem),
+        centre_of(problem) if kind == "log" else None,
+    )
     unit = mu_unit(problem, window, kind)
     curves = [trace(path, unit if centre is None else 1e2 * unit, 1e-8 * unit) for path in paths]
     for ax, mu in zip(np.ravel(figure.subplots(1, len(mus))), mus, strict=True):
@@ -262,10 +269,10 @@ def barrier_panels(
 
 
 @style.styled()
-def barrier_terms() -> style.Picture:
+def barrier_terms() -> Picture:
     """The log barrier against the slack, closing in on the hard wall that it stands for."""
     caption = "The term −μ ln s for three values of μ. As μ falls it tends to a hard wall at s = 0."
-    figure = style.Picture(caption, (5.6, 3.4), layout="constrained")
+    figure = Picture(caption, (5.6, 3.4), layout="constrained")
     ax, s = figure.subplots(), np.geomspace(1e-30, 3, 3000)
     ax.axvspan(-0.5, 0, color=style.OUTSIDE)
     ax.plot([0, 0, 3], [4, 0, 0], color=style.WALL, linewidth=5, alpha=0.4, label="hard wall")
@@ -283,7 +290,7 @@ def _central_path(problem: Problem, kind: str, x0: Any) -> CentralPath:
     except NotApplicable:
         if x0 is not None or problem.n != 2:
             raise
-        inside = polygons.region(problem.linear, geometry.fit_window(problem))
+        inside = polygons.region(problem.linear, plot_limits.fit_window(problem))
         if not len(inside):
             raise
         return CentralPath(problem, kind, inside.mean(axis=0))

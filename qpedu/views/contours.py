@@ -57,10 +57,10 @@ def choose_levels(F: Vector, inside: Vector) -> tuple[Vector, Vector]:
     power = 2 if np.median(F[known]) < low + 0.37 * spread else 1  # evens out a bowl's rings
     heights = ((F[inside if inside.sum() > 200 else known] - low) / spread) ** (1 / power)
     bottom, rise = heights.min(), max(np.ptp(heights), 0.2)
-    rungs = np.arange(-45.5, 45)  # far from the region, every other is left out
-    rungs = rungs[(np.abs(rungs - 4.5) < 10) | (rungs % 2 < 1)] / 9
-    rungs = rungs[(bottom + rise * rungs > 0.02) & (bottom + rise * rungs < 1)]
-    return low + spread * (bottom + rise * rungs) ** power, np.clip(0.15 + 0.75 * rungs, 0, 1)
+    levels = np.arange(-45.5, 45)  # far from the region, every other is left out
+    levels = levels[(np.abs(levels - 4.5) < 10) | (levels % 2 < 1)] / 9
+    levels = levels[(bottom + rise * levels > 0.02) & (bottom + rise * levels < 1)]
+    return low + spread * (bottom + rise * levels) ** power, np.clip(0.15 + 0.75 * levels, 0, 1)
 
 
 def artists(

@@ -14,13 +14,13 @@ from matplotlib.path import Path
 
 from qpedu.errors import QPError, require_size
 from qpedu.linalg.arrays import Vector, dense
+from qpedu.model import text
 from qpedu.model.nonlinear import Problem
 from qpedu.model.problem import QP
-from qpedu.views import contours, geometry, labels, polygons, style
+from qpedu.views import contours, labels, plot_limits, polygons, style
 from qpedu.views.contours import evaluate, objective_values
 from qpedu.views.polygons import Window
 from qpedu.views.tick_labels import FEWEST_DIGITS, ticks
-from qpedu.words import text
 
 __all__ = ["Plane", "evaluate", "objective_values"]
 
@@ -47,12 +47,12 @@ class Plane:
         count, remedy = problem.linear.constraint_count, "Draw a problem with fewer rows."
         require_size("This picture", "constraints", count, MOST_CONSTRAINTS, remedy)
         self.problem = problem
-        self.home = polygons.as_window(window) or geometry.fit_window(problem)
+        self.home = polygons.as_window(window) or plot_limits.fit_window(problem)
         self.ax = where if isinstance(where, Axes) else self._fill(where)
         figure: Any = self.ax.figure
         zoom = getattr(figure, "zoom", None)  # a user's own Figure has none
         self.window: Window = zoom.get(figure.axes.index(self.ax), self.home) if zoom else self.home
-        stretch = geometry.stretch(self.home)
+        stretch = plot_limits.stretch(self.home)
         self.span = float(polygons.sides(self.window)[1])
         self.unit = self.span * np.array([stretch, 1.0])
         self.keep_clear: Any = ()  # points that the constraints' labels should avoid

@@ -8,21 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from qpedu.analysis.faces import LOCAL, KKTPoints, kkt_points
+from qpedu.analysis.all_kkt_points import LOCAL, KKTPoints, kkt_points
 from qpedu.errors import NotApplicable, QPError, unknown
 from qpedu.linalg.arrays import Vector, dense, largest
-from qpedu.methods import METHODS
+from qpedu.methods.registry import METHODS
+from qpedu.methods.user.naming import MethodLike, as_code
+from qpedu.model import text
 from qpedu.model.problem import QP
-from qpedu.own.naming import MethodLike, as_code
 from qpedu.problems.examples import pentagon
 from qpedu.solve import applicable, solve
-from qpedu.views import geometry, polygons, run, style
-from qpedu.views.attempt import attempt
+from qpedu.views import plot_limits, polygons, run, style
+from qpedu.views.constraint_handles import ARM, Wall, new_wall, snapped, tidy, walls_of, with_walls
+from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
+from qpedu.views.safe_solve import safe_solve
 from qpedu.views.scene import Code, Handle, Knob, Menu, Panel, Slider, Switch
 from qpedu.views.stepper import RunScene
-from qpedu.views.walls import ARM, Wall, new_wall, snapped, tidy, walls_of, with_walls
-from qpedu.words import text
 
 MOST_CONSTRAINTS = 10
 SHAPING = "h1", "h2", "angle", "centre"  # the knobs that make the objective
@@ -55,16 +56,18 @@ class PlaygroundScene(RunScene):
         self.own = [method] if callable(method) else []
         if not self.own and method not in METHODS:
             raise unknown("method", method, METHODS)
-        self.home = window = geometry.fit_window(qp)
+        self.home = window = plot_limits.fit_window(qp)
         self.walls, H = walls_of(qp, window), dense(qp.H)
         angle = np.degrees(np.arctan2(2 * H[0, 1], H[0, 0] - H[1, 1]) / 2) % 90 if H[0, 1] else 0
         values = np.diag(_axes(angle).T @ H @ _axes(angle))
         # With unequal axes the eigenvalues differ by their units, so each needs its own range.
-        sizes = np.abs(values) if geometry.stretch(window) != 1 else np.zeros(2)
+        sizes = np.abs(values) if plot_limits.stretch(window) != 1 else np.zeros(2)
         sizes = np.where(sizes > 0, sizes, largest(values) or 2.0)
         first, second = np.outer(10 ** np.floor(np.log10(sizes) - 0.2), np.arange(-6, 6.5, 0.5))
-        inside = geometry.region(qp, window)
-        start = snapped((inside if len(inside) else geometry.corners(window)).mean(axis=0), window)
+        inside = plot_limits.region(qp, window)
+        start = snapped(
+            (inside if len(inside) else plot_limits.corners(window)).mean(axis=0), window
+        )
         self.centre = np.linalg.lstsq(H, -qp.c)[0] + start - np.linalg.pinv(H) @ H @ start
         knobs: dict[str, Knob] = {
             "method": Menu("method", [*self.own, *METHODS], method),
@@ -160,7 +163,7 @@ class PlaygroundScene(RunScene):
     def backdrop_key(self) -> None:
         return None
 
-    def backdrop(self, figure: style.Picture) -> None:
+    def backdrop(self, figure: Picture) -> None:
         self.plane = Plane(figure, self.qp, self.window)
         self.ax, cross = self.plane.ax, dict(marker="+", color=style.INK, markersize=14, ls="none")
         arrow = dict(color=style.DIRECTION, lw=3)
@@ -258,7 +261,7 @@ class PlaygroundScene(RunScene):
         assert isinstance(menu, Menu)
         menu.values = [*self.own, *applicable(self.qp)]
         try:
-            self.result = attempt(self.qp, menu.value, self["start"])
+            self.result = safe_solve(self.qp, menu.value, self["start"])
         except NotApplicable as refusal:
             if callable(menu.value):
                 self.remark = f"{refusal} Until then, this is active-set."

@@ -9,13 +9,14 @@ from matplotlib.ticker import MaxNLocator
 
 from qpedu.linalg.arrays import Vector, dense, largest
 from qpedu.linalg.curvature import null_space
+from qpedu.model import text
 from qpedu.model.nonlinear import Problem
 from qpedu.model.problem import QP
-from qpedu.trace import Result, Step
-from qpedu.views import algebra, geometry, polygons, style
+from qpedu.result import Result
+from qpedu.trace import Step
+from qpedu.views import plot_limits, polygons, style, tables
 from qpedu.views.landmarks import solution
 from qpedu.views.plane import Plane, evaluate
-from qpedu.words import text
 
 HATCHING = dict(color=style.WALL, linewidth=1, marker=2, markersize=9)
 TEMPORARY: dict[str, Any] = dict(color=style.ORANGE, linewidth=3, linestyle=(0, (3, 1)), marker="")
@@ -27,12 +28,12 @@ ENDINGS = {  # how the last point is named and marked
 }
 
 
-def run_window(result: Result) -> geometry.Window:
+def run_window(result: Result) -> plot_limits.Window:
     """A window that holds the region, the solution, and as much of the path as is near them."""
     path = result.path
     if result.solved and all(step.barrier for step in result.steps):
-        window = geometry.close_window(result.problem)
-        reach = geometry.page_unit(window)
+        window = plot_limits.close_window(result.problem)
+        reach = plot_limits.page_unit(window)
         if polygons.holds(window, result.x) and (np.abs(path - result.x) < reach).all():
             return window
     walks = result.steps[0].mu is None  # an interior method's start says little about the problem
@@ -40,7 +41,7 @@ def run_window(result: Result) -> geometry.Window:
     if result.status == "unbounded":
         wanted.append(result.x)
     ends = [result.x] if result.solved else []
-    return geometry.fit_window(result.problem, ends, path[:200], wanted=wanted)
+    return plot_limits.fit_window(result.problem, ends, path[:200], wanted=wanted)
 
 
 def draw_step(plane: Plane, result: Result, k: int, arrow: bool = True) -> None:
@@ -66,7 +67,7 @@ def draw_step(plane: Plane, result: Result, k: int, arrow: bool = True) -> None:
     if not polygons.holds(plane.window, step.x):
         plane.remark("The present point is outside the picture.")
     elif not polygons.holds(plane.home, path[0]):
-        start = algebra.point(path[0])
+        start = tables.point(path[0])
         source = f"{start}, outside" if len(start) <= LONGEST_POINT else "outside"
         plane.remark(f"The path comes from {source} the picture.")
 
@@ -127,7 +128,7 @@ def draw_graph(ax: Axes, problem: Problem, xs: Vector) -> None:
     marks = np.append(qp.constraints.b[slopes != 0] / slopes[slopes != 0], xs)
     if not len(xs) and (best := solution(problem)) is not None:
         marks = np.append(marks, best)
-    near = np.abs(marks) < geometry.NO_LIMIT
+    near = np.abs(marks) < plot_limits.NO_LIMIT
     marks = marks[near] if near.any() else np.zeros(1)
     pad = 0.3 * np.ptp(marks) or 2.0
     x = np.linspace(marks.min() - pad, marks.max() + pad, 600)

@@ -11,9 +11,10 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from qpedu.errors import QPError
-from qpedu.trace import Result
+from qpedu.result import Result
 from qpedu.views import plot, style
-from qpedu.views.scene import Camera, Frame, Scene
+from qpedu.views.picture import Picture, few_colors
+from qpedu.views.scene import Frame, Renderer, Scene
 from qpedu.views.stepper import RunScene
 
 MOST_FRAMES = 60
@@ -31,7 +32,7 @@ def save(what: Any, path: str | PathLike[str], seconds: float | None = None) -> 
     elif kind in ("png", "svg", "pdf"):
         figure = what.poster() if isinstance(what, Scene) else what
         figure = figure if isinstance(figure, Figure) else plot(figure)
-        if kind == "png" and isinstance(figure, style.Picture):
+        if kind == "png" and isinstance(figure, Picture):
             stream.write(figure.png())
         else:
             with style.styled():
@@ -56,8 +57,8 @@ def positions(scene: Scene, most: int = MOST_FRAMES) -> list[int]:
 def _animate(scene: Any, stream: BytesIO, seconds: float | None) -> None:
     if not isinstance(scene, Scene) or scene.main is None:
         raise QPError("Only a result, or a scene with a slider, can be saved as an animation.")
-    frames = Camera(scene, handles=False).frames(positions(scene))
-    images = [style.few_colors(_subtitled(frame)) for frame in frames]
+    frames = Renderer(scene, handles=False).frames(positions(scene))
+    images = [few_colors(_subtitled(frame)) for frame in frames]
     pause = round(1000 * (seconds or float(np.clip(12 / len(images), 0.2, 1.8))))
     pauses = [pause] * (len(images) - 1) + [pause + 1500]
     images[0].save(stream, "gif", save_all=True, append_images=images[1:], duration=pauses, loop=0)
@@ -69,7 +70,7 @@ def _subtitled(frame: Frame) -> Image.Image:
         frame.image.size,
         next((e for e in frame.panel if isinstance(e, str)), ""),
     )
-    strip = style.Picture("", (width / style.DPI, 0.75))
+    strip = Picture("", (width / style.DPI, 0.75))
     lines = textwrap.fill(words, width // 11, max_lines=3, placeholder=" …")
     strip.text(0.5, 0.55, style.plain(lines), ha="center", va="center")
     strip.agg.draw()

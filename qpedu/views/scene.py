@@ -17,10 +17,11 @@ from PIL import Image
 
 from qpedu.errors import unknown
 from qpedu.linalg.arrays import Vector, as_vector
-from qpedu.own.naming import distinct_names
+from qpedu.methods.user.naming import distinct_names
+from qpedu.model import text
+from qpedu.model.text.table import Table, html
 from qpedu.views import style
-from qpedu.words import text
-from qpedu.words.table import Table, html
+from qpedu.views.picture import Picture, quick_png
 
 
 @dataclass
@@ -124,13 +125,13 @@ class Scene:
     caption = ""  # what the picture shows, for those who cannot see it
     size = (5.6, 5.0)  # inches
     zoomable = True  # whether the widget offers to zoom and pan
-    _figure: style.Picture | None = None
+    _figure: Picture | None = None
     ax: Axes  # where the handles are; `backdrop` sets it
 
     def __init__(self, **knobs: Knob) -> None:
         self.knobs = knobs
 
-    def backdrop(self, figure: style.Picture) -> None:
+    def backdrop(self, figure: Picture) -> None:
         """Make the axes, fix their limits, and draw everything that seldom changes."""
         raise NotImplementedError
 
@@ -176,19 +177,19 @@ class Scene:
         """The name of the first slider."""
         return next((name for name, k in self.knobs.items() if isinstance(k, Slider)), None)
 
-    def picture(self, handles: bool = False) -> style.Picture:
+    def picture(self, handles: bool = False) -> Picture:
         """The scene as it stands, in a figure of its own."""
-        figure, twin = style.Picture(self.caption, self.size), copy(self)  # self keeps its axes
+        figure, twin = Picture(self.caption, self.size), copy(self)  # self keeps its axes
         with style.styled():
-            twin._stage(figure)
-            twin._perform(handles)
+            twin._draw_background(figure)
+            twin._draw_foreground(handles)
         return figure
 
-    def poster(self) -> style.Picture:
+    def poster(self) -> Picture:
         """The picture that `save` writes. A scene may choose one that shows more than its start."""
         return self.picture(handles=True)
 
-    def _picture_with(self, handles: bool = True, **values: Any) -> style.Picture:
+    def _picture_with(self, handles: bool = True, **values: Any) -> Picture:
         """The picture with some knobs moved. They are then put back."""
         kept = {name: self[name] for name in values}
         try:
@@ -196,22 +197,24 @@ class Scene:
         finally:
             self.set(**kept)
 
-    def _stage(self, figure: style.Picture) -> None:
-        self._strike()
+    def _draw_background(self, figure: Picture) -> None:
+        self._clear()
         known = set(vars(self))
-        self._figure = figure  # two cameras may share a scene, and each must know whose turn it is
+        self._figure = (
+            figure  # two renderers may share a scene, and each must know whose turn it is
+        )
         self.backdrop(figure)
         self._props = set(vars(self)) - known
         for index, ax in enumerate(figure.axes):
             window = figure.zoom.get(index, (*ax.get_xlim(), *ax.get_ylim()))
             ax.set(xlim=window[:2], ylim=window[2:], autoscale_on=False)
 
-    def _strike(self) -> None:
+    def _clear(self) -> None:
         """Forget the figure, and whatever `backdrop` kept of it."""
         for name in vars(self).pop("_props", ()):
             delattr(self, name)
 
-    def _perform(self, handles: bool) -> Panel:
+    def _draw_foreground(self, handles: bool) -> Panel:
         panel = self.draw()
         for knob in self.knobs.values():
             if handles and isinstance(knob, Handle):
@@ -230,60 +233,58 @@ class Frame:
 
     @property
     def png(self) -> bytes:
-        return style.quick_png(self.image)
+        return quick_png(self.image)
 
     @property
     def html(self) -> str:
         return panel_html(self.panel)
 
 
-class Camera:
+class Renderer:
     """Takes frames of a scene quickly, by keeping the backdrop's pixels and drawing the rest."""
 
     # A notebook never closes a widget whose cell is run again, so only the latest keep a figure.
-    _recent: ClassVar[list["Camera"]] = []
+    _recent: ClassVar[list["Renderer"]] = []
     MOST_FIGURES = 6
 
     def __init__(self, scene: Scene, handles: bool = True) -> None:
         self.scene, self.handles = scene, handles
-        self._figure: style.Picture | None = None
+        self._figure: Picture | None = None
         self._key: Hashable = None
         self._pixels: Any = None
 
     def release(self) -> None:
         """Let go of the figure. It is drawn again if it is needed."""
         if self._figure is not None and self.scene._figure is self._figure:
-            self.scene._strike()
+            self.scene._clear()
         self._figure = self._pixels = None
         if self in self._recent:
             self._recent.remove(self)
 
-    def _ready(self) -> style.Picture:
+    def _ready(self) -> Picture:
         """The figure, with the scene's present backdrop."""
         scene, figure = self.scene, self._figure
         if figure is None or scene._figure is not figure or scene.backdrop_key() != self._key:
             self.release()
             with style.styled():
-                self._set_up(figure := style.Picture(scene.caption, scene.size))
+                self._set_up(figure := Picture(scene.caption, scene.size))
             self._figure, self._key = figure, scene.backdrop_key()
-        self._recent[:] = [*(camera for camera in self._recent if camera is not self), self]
-        for camera in self._recent[: -self.MOST_FIGURES]:
-            camera.release()
+        self._recent[:] = [*(renderer for renderer in self._recent if renderer is not self), self]
+        for renderer in self._recent[: -self.MOST_FIGURES]:
+            renderer.release()
         return figure
 
-    def _set_up(self, figure: style.Picture) -> None:
+    def _set_up(self, figure: Picture) -> None:
         """Draw the backdrop on a new figure, and keep it."""
-        self.scene._stage(figure)
+        self.scene._draw_background(figure)
         self._keep_pixels(figure)
 
-    def _keep_pixels(self, figure: style.Picture) -> None:
+    def _keep_pixels(self, figure: Picture) -> None:
         figure.agg.draw()
         self._pixels = figure.agg.copy_from_bbox(figure.bbox)
 
     @contextmanager
-    def _performing(
-        self, figure: style.Picture, handles: bool
-    ) -> Iterator[tuple[Panel, list[Artist]]]:
+    def _foreground(self, figure: Picture, handles: bool) -> Iterator[tuple[Panel, list[Artist]]]:
         """The panel, and the artists that `draw` adds, lowest first. They are then removed."""
         still = {artist for ax in figure.axes for artist in ax.get_children()}
 
@@ -291,7 +292,7 @@ class Camera:
             return [a for ax in figure.axes for a in ax.get_children() if a not in still]
 
         try:
-            panel = self.scene._perform(handles)
+            panel = self.scene._draw_foreground(handles)
             yield panel, sorted(fresh(), key=lambda artist: artist.zorder)
         finally:
             for artist in fresh():
@@ -304,7 +305,7 @@ class Camera:
         if self._pixels is None:
             self._keep_pixels(figure)
         figure.agg.restore_region(self._pixels)
-        with self._performing(figure, self.handles) as (panel, artists):
+        with self._foreground(figure, self.handles) as (panel, artists):
             for artist in artists:
                 figure.draw_artist(artist)
         return Frame(figure.pixels(), panel, self._handles())

@@ -8,21 +8,23 @@ from typing import Any
 import numpy as np
 
 from qpedu.linalg.arrays import Vector
-from qpedu.methods import METHODS
-from qpedu.methods.parts.choices import Block, Choice
+from qpedu.methods.common.choices import Block, Choice
+from qpedu.methods.registry import METHODS
+from qpedu.methods.user.naming import MethodLike
+from qpedu.methods.user.replay import Replay
+from qpedu.model import text
 from qpedu.model.nonlinear import Problem
-from qpedu.own.naming import MethodLike
-from qpedu.replay import Replay
-from qpedu.trace import Result
-from qpedu.views import algebra, run, solid_run, style
-from qpedu.views.attempt import attempt, complaint
+from qpedu.result import Result
+from qpedu.views import run, style, tables
 from qpedu.views.barrier import BarrierContours
-from qpedu.views.geometry import Window, as_window
+from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
+from qpedu.views.plot3d import run as run_3d
+from qpedu.views.plot3d.geometry import Geometry3d, is_drawn_in_3d
+from qpedu.views.plot3d.problem import Plot3d, axes_for_3d
+from qpedu.views.plot_limits import Window, as_window
+from qpedu.views.safe_solve import failure_message, safe_solve
 from qpedu.views.scene import Handle, Judged, Knob, Menu, Panel, Scene, Slider, Switch, Turn
-from qpedu.views.shapes import Shapes, is_solid
-from qpedu.views.solid import Solid, solid_axes
-from qpedu.words import text
 
 
 class RunScene(Scene):
@@ -33,7 +35,7 @@ class RunScene(Scene):
     """
 
     method: MethodLike = ""  # what made the run, in a scene that can make it again
-    shapes: Shapes | None = None  # in three variables
+    shapes: Geometry3d | None = None  # in three variables
 
     def __init__(self, result: Result, window: Window | None = None, **knobs: Knob) -> None:
         self.slider = Slider("step", range(len(result.steps)), 0, play=True)
@@ -41,10 +43,10 @@ class RunScene(Scene):
         self.result, self.flat = result, result.problem.n == 2
         self.window = as_window(window) or (run.run_window(result) if self.flat else None)
         what = "contours, the feasible region and the path" if self.flat else "progress"
-        if is_solid(result.problem):
+        if is_drawn_in_3d(result.problem):
             what, self.shapes = (
                 "feasible region in space and the path",
-                Shapes(result.problem, result),
+                Geometry3d(result.problem, result),
             )
             self.knobs["turn"] = Turn(self.shapes.best_turn(result))
             self.knobs["timeline"] = Switch("timeline")
@@ -60,7 +62,7 @@ class RunScene(Scene):
         return self.in_space is not None
 
     @property
-    def in_space(self) -> Shapes | None:
+    def in_space(self) -> Geometry3d | None:
         """The polytope, if that is what is shown."""
         return self.shapes if self.shapes and not self["timeline"] else None
 
@@ -69,7 +71,7 @@ class RunScene(Scene):
             return self.result, "polytope"
         return (self.walled, *run.run_key(self.result)) if self.flat else self.result
 
-    def backdrop(self, figure: style.Picture) -> None:
+    def backdrop(self, figure: Picture) -> None:
         problem = self.result.problem
         if self.flat:
             self.plane = Plane(figure, problem, self.window)
@@ -83,8 +85,8 @@ class RunScene(Scene):
             style.key(figure, run.run_key(self.result))
             return
         if shapes := self.in_space:
-            key = solid_run.run_key(shapes, self.result)
-            self.ax = solid_axes(figure, key, solid_run.remarks(shapes))
+            key = run_3d.run_key(shapes, self.result)
+            self.ax = axes_for_3d(figure, key, run_3d.remarks(shapes))
             return
         figure.subplots_adjust(0.16, 0.11, 0.97, 0.93, hspace=0.16)
         if problem.n == 1:
@@ -103,8 +105,8 @@ class RunScene(Scene):
         if self.flat:
             run.draw_step(self.plane, self.result, k)
         elif shapes := self.in_space:
-            solid = Solid(self.ax, shapes, self["turn"])
-            solid_run.draw_step(solid, self.result, k)
+            solid = Plot3d(self.ax, shapes, self["turn"])
+            run_3d.draw_step(solid, self.result, k)
             if (direction := self.next_direction()) is not None:
                 solid.arrow(step.x, direction)
             solid.finish()
@@ -121,7 +123,7 @@ class RunScene(Scene):
         """A direction that the step on show has yet to take. A finished run has none."""
         return None
 
-    def poster(self) -> style.Picture:
+    def poster(self) -> Picture:
         """The whole path, since a still picture cannot be stepped through."""
         kept, self.slider.value = self.slider.value, self.slider.values[-1]
         try:
@@ -133,15 +135,15 @@ class RunScene(Scene):
         """Step k in words and in numbers."""
         result, step = self.result, self.result.steps[k]
         panel: Panel = [f"Step {k}. {step.explanation}"]
-        if trouble := complaint(self.method, result):
+        if trouble := failure_message(self.method, result):
             panel.insert(0, trouble)
         elif k == result.iterations:
             panel.append(f"Status: {result.status}. {result.message}")
-        panel.append(algebra.quantities(step))
+        panel.append(tables.quantities(step))
         if (tableau := step.tableau) is not None:
             panel.append(tableau)
         elif len(result.multipliers):
-            panel.append(algebra.constraint_table(step))
+            panel.append(tables.constraint_table(step))
         return panel
 
 
@@ -220,7 +222,7 @@ class StepScene(RunScene):
             name: self[name] if isinstance(v, Knob) else v for name, v in self.settings.items()
         }
         self.method = settings["method"]
-        return attempt(self.problem, x0=self.x0, **settings, **extra)
+        return safe_solve(self.problem, x0=self.x0, **settings, **extra)
 
     def _show(self, result: Result) -> None:
         """Jump to the latest step, so that the whole path answers to the change."""

@@ -5,7 +5,7 @@ from qpedu import QP, NotApplicable, QPError, solve, variables
 from qpedu.analysis import StandardForm, dual, dual_value, duality_gap, sensitivities, shifted
 from qpedu.problems.examples import pentagon, saddle
 from qpedu.problems.gallery import GALLERY
-from tests.oracles import random_problem
+from tests.support.oracles import random_problem
 
 x, y = variables("x y")
 CONVEX = [seed for seed in range(90) if seed % 6 < 4]

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import requests
 
-from tests.lab import free_ports, write_settings
+from tests.support.jupyterlab import free_ports, write_settings
 
 ROOT = Path(__file__).resolve().parents[2]
 CONFIG = ROOT / "classroom" / "jupyterhub_config.py"

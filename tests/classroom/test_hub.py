@@ -9,10 +9,10 @@ import psutil
 import pytest
 from traitlets.config import Config
 
-from qpedu.lessons import FIRST, PROMPT_MESSAGES
+from qpedu.teaching.copy_and_launch import FIRST, NO_DELAY
 from tests.classroom.hub import CONFIG, FOLDER, ROOT, Hub, lacking
 from tests.conftest import unavailable
-from tests.lab import IDLE, PATIENCE, Lab, browser_page, chromium, expect
+from tests.support.jupyterlab import IDLE, PATIENCE, Lab, browser_page, chromium, expect
 
 SECOND = "01_geometry.ipynb"
 NOTE = "Ann was here"
@@ -88,7 +88,7 @@ def test_two_students_through_a_restart_and_an_upgrade(hub):
                 assert (anns / lesson.name).is_file()
             assert stat.S_IMODE(anns.stat().st_mode) == 0o700 and not bobs.exists()
             children = psutil.Process(hub.process.pid).children()
-            assert any(PROMPT_MESSAGES in child.cmdline() for child in children)
+            assert any(NO_DELAY in child.cmdline() for child in children)
 
             widget = ann.run(f"{FOLDER}/{FIRST}")[0]
             before = widget.look()

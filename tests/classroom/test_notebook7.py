@@ -4,9 +4,9 @@ from importlib.util import find_spec
 
 import pytest
 
-from qpedu.lessons import FIRST
+from qpedu.teaching.copy_and_launch import FIRST
 from tests.conftest import unavailable
-from tests.lab import chromium, expect, jupyterlab
+from tests.support.jupyterlab import chromium, expect, jupyterlab
 
 pytestmark = pytest.mark.classroom
 

@@ -7,10 +7,10 @@ import unicodedata
 import pytest
 
 from qpedu.problems.homework import CHARACTERS
-from qpedu.sheets import lettering, write_sheets
-from qpedu.sheets.names import Student
+from qpedu.teaching.homework import name_image, write_sheets
+from qpedu.teaching.homework.student import Student
 from tests.conftest import unavailable
-from tests.sheets.names import AWKWARD, SCRIPTS
+from tests.teaching.homework.names import AWKWARD, SCRIPTS
 
 pytestmark = [pytest.mark.classroom, pytest.mark.filterwarnings("ignore::UserWarning")]
 
@@ -32,7 +32,7 @@ def compiled(folder):
 
 
 def test_any_name(tmp_path):
-    every_letter = "a" + "".join(sorted(lettering.TYPESET))
+    every_letter = "a" + "".join(sorted(name_image.TYPESET))
     students = AWKWARD + [Student(name) for name in (*SCRIPTS, "Zoë Müller", every_letter)]
     write_sheets(students, tmp_path, title="Übung 3 & Задача")
     texts = compiled(tmp_path / "questions")

@@ -11,10 +11,11 @@ import qpedu
 from qpedu import NLP, QP
 from qpedu.analysis import solve_equality
 from qpedu.judge.certificates import proves_unbounded
-from qpedu.judge.optimality import convex, judge
+from qpedu.judge.curvature import convex
+from qpedu.judge.optimality import judge
 from qpedu.linalg import kkt
 from qpedu.problems import HOCK_SCHITTKOWSKI, pentagon, saddle
-from tests import restated
+from tests.support import rescaled_problems
 
 EVERY = ["auto", *qpedu.METHODS]
 NO_CLAIM = ("stalled", "iteration_limit")
@@ -43,7 +44,7 @@ def outcome(qp, method, status, x=None, within=1e-5):
 @every_method
 def test_restated_problems(method):
     seeds = range(100 if method == "auto" else 16)
-    outcomes = Counter(restated.trial(method, seed) for seed in seeds)
+    outcomes = Counter(rescaled_problems.trial(method, seed) for seed in seeds)
     assert outcomes["decided"] > 0
     assert outcomes["undecided"] <= (2 if method == "auto" else 4)
 
@@ -178,7 +179,7 @@ def test_a_slight_slope_in_a_large_problem():
 def test_a_large_problem_restated(method):
     rng = np.random.default_rng(0)
     easy = qpedu.problems.oh_convex(120, 200, 0)
-    case, least = restated.restate(easy, rng), qpedu.solve(easy, "add-drop").objective
+    case, least = rescaled_problems.restate(easy, rng), qpedu.solve(easy, "add-drop").objective
     result = qpedu.solve(case.qp, method)
     assert result.status == "optimal"
     assert easy.f(case.point(result.x)) == pytest.approx(least, rel=1e-5)
@@ -294,8 +295,8 @@ def test_many_dense_rows_do_not_fill_the_pivoted_factors(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_face_enumeration_survives_a_change_of_units(seed):
-    case = restated.restated_problem(seed)
-    status, least = restated.truth(case.easy)
+    case = rescaled_problems.restated_problem(seed)
+    status, least = rescaled_problems.truth(case.easy)
     found = qpedu.kkt_points(case.qp)
     assert found.status == status
     if status == "optimal":
@@ -335,4 +336,4 @@ def test_an_outside_solver_is_named_as_one():
 
 def test_f_keeps_five_digits_where_it_is_small_beside_its_variation():
     # The judge alone would pass an error of 1.2e-5 here.
-    assert restated.trial("barqp", 2796) == "decided"
+    assert rescaled_problems.trial("barqp", 2796) == "decided"

@@ -6,10 +6,11 @@ import scipy.sparse as sp
 
 from qpedu import QP, solve, textbook
 from qpedu.judge.certificates import proves_infeasible, proves_unbounded
-from qpedu.judge.optimality import best_multipliers, convex, judge
+from qpedu.judge.curvature import convex
+from qpedu.judge.optimality import best_multipliers, judge
 from qpedu.problems import oh
 from qpedu.problems.examples import pentagon, saddle
-from tests.oracles import trial
+from tests.support.oracles import trial
 
 
 def verdict(qp, x):

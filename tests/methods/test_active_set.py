@@ -6,9 +6,9 @@ import pytest
 import qpedu
 from qpedu import QP
 from qpedu.linalg.curvature import null_space
-from qpedu.methods import active_set
+from qpedu.methods.active_set import method as active_set
+from qpedu.methods.user.replay import Replay
 from qpedu.problems.examples import beale, pentagon, saddle
-from qpedu.replay import Replay
 
 
 def test_the_thesis_example():
@@ -31,14 +31,14 @@ def test_it_leaves_a_saddle_and_a_hidden_one():
 
 
 def test_the_reduced_hessian_never_has_two_bad_eigenvalues(monkeypatch):
-    counts, direction = [], active_set.Face.direction
+    counts, direction = [], active_set.ActiveSetState.direction
 
     def watched(face, x):
         Z = null_space(face.Q[:, : len(face.members)].T)
         counts.append(int((np.linalg.eigvalsh(Z.T @ face.H @ Z) <= 1e-9).sum()))
         return direction(face, x)
 
-    monkeypatch.setattr(active_set.Face, "direction", watched)
+    monkeypatch.setattr(active_set.ActiveSetState, "direction", watched)
     rng = np.random.default_rng(0)
     for _ in range(10):
         S, A = rng.normal(size=(8, 8)), rng.normal(size=(6, 8))

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import qpedu
-from qpedu.methods.add_drop import ASCENT, LEAST_INDEX, Add
+from qpedu.methods.add_drop.method import ASCENT, LEAST_INDEX, Add
 from qpedu.problems import oh
-from tests.oracles import assert_true
+from tests.support.oracles import assert_true
 
 
 def as_printed(qp, **options):

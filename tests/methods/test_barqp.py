@@ -8,14 +8,14 @@ import scipy.sparse as sp
 import qpedu
 from benchmarks.ponceleon import PRINTED, minimum_length
 from qpedu.linalg.arrays import dense
-from qpedu.methods.barqp import EXTRAPOLATIONS, extrapolation
-from qpedu.methods.parts.choices import NextMu
-from qpedu.methods.parts.subproblem import Subproblem
-from qpedu.model.forms import StandardForm
+from qpedu.methods.barqp.method import EXTRAPOLATIONS, extrapolation
+from qpedu.methods.barqp.subproblem import Subproblem
+from qpedu.methods.common.choices import NextMu
+from qpedu.model.standard_form import StandardForm
 from qpedu.problems.examples import pentagon, saddle
 from qpedu.problems.shipping import phase_one, shipping
-from tests.oracles import assert_kkt, assert_true, inequalities, outside_optimum
-from tests.public import load_json, references
+from tests.support.oracles import assert_kkt, assert_true, inequalities, outside_optimum
+from tests.support.public_data import load_json, references
 
 SHIPPING = shipping()
 

@@ -6,8 +6,8 @@ import pytest
 
 import qpedu
 from qpedu import NLP, QP, CentralPath
+from qpedu.methods.user.replay import Replay
 from qpedu.problems.examples import disc, pentagon, saddle
-from qpedu.replay import Replay
 
 KINDS = pytest.mark.parametrize("kind", ["log", "inverse"])
 

@@ -3,7 +3,7 @@ import pytest
 
 import qpedu
 from qpedu.problems import oh
-from tests.oracles import assert_true
+from tests.support.oracles import assert_true
 
 SQUARE = qpedu.QP(-np.eye(2), [0, 0], lb=-1, ub=1)
 

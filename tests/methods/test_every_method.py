@@ -7,7 +7,7 @@ import pytest
 import scipy.sparse as sp
 
 import qpedu
-from tests.oracles import SOLVED, assert_farkas, assert_ray, assert_true, trial
+from tests.support.oracles import SOLVED, assert_farkas, assert_ray, assert_true, trial
 
 pytestmark = pytest.mark.parametrize("method", qpedu.METHODS)
 

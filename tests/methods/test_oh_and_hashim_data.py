@@ -3,8 +3,8 @@
 import pytest
 
 import qpedu
-from tests.oracles import assert_kkt
-from tests.public import load_json, references
+from tests.support.oracles import assert_kkt
+from tests.support.public_data import load_json, references
 
 
 @pytest.mark.parametrize("method", ["add-drop", "concave", "dantzig-wolfe", "hashim"])

@@ -7,11 +7,11 @@ import scipy.sparse as sp
 from scipy.optimize import lsq_linear
 
 import qpedu
-from qpedu.methods.path_following import EQUATIONS, Equations
+from qpedu.methods.path_following import EQUATIONS, Linearization
 from qpedu.model.lowrank import diagonalized
 from qpedu.problems.hock_schittkowski import HOCK_SCHITTKOWSKI
 from tests.methods.test_every_method import NO_INTERIOR, REGIONS
-from tests.oracles import assert_true, outside_optimum, random_problem, trial
+from tests.support.oracles import assert_true, outside_optimum, random_problem, trial
 
 solve = partial(qpedu.solve, method="path-following")
 every_row = pytest.mark.parametrize("equations", EQUATIONS)
@@ -139,7 +139,7 @@ def test_convexity_is_needed_only_on_the_null_space():
 
 
 def test_the_printed_sum_can_be_given_as_a_row():
-    row = Equations("the sum", lambda s, z, mu: (z / s, -2 * mu * z / (mu + s * z)))
+    row = Linearization("the sum", lambda s, z, mu: (z / s, -2 * mu * z / (mu + s * z)))
     result = solve(SIMPLEX, equations=row)
     assert result.status == "optimal" and "the sum" in result.steps[1].explanation
 

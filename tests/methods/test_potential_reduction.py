@@ -7,7 +7,7 @@ import pytest
 import qpedu
 from qpedu.methods.potential_reduction import Centering
 from qpedu.problems.hock_schittkowski import HOCK_SCHITTKOWSKI
-from tests.oracles import outside_optimum, random_problem
+from tests.support.oracles import outside_optimum, random_problem
 
 solve = partial(qpedu.solve, method="potential-reduction")
 CONVEX = [qp for name, qp in HOCK_SCHITTKOWSKI.items() if name != "HS44"]

@@ -9,11 +9,11 @@ import scipy.sparse as sp
 
 import qpedu
 from qpedu.judge.certificates import feasible_point
-from qpedu.methods.parts.partition import BASIC, FIXED, FREE, Enter
+from qpedu.methods.reduced_gradient.partition import BASIC, FIXED, FREE, Enter
+from qpedu.methods.user.replay import Replay
 from qpedu.problems.spring import spring
-from qpedu.replay import Replay
-from tests.oracles import assert_kkt, outside_optimum, random_problem
-from tests.public import load_json, references
+from tests.support.oracles import assert_kkt, outside_optimum, random_problem
+from tests.support.public_data import load_json, references
 
 solve = partial(qpedu.solve, method="reduced-gradient")
 

@@ -8,7 +8,7 @@ import pytest
 import scipy.sparse as sp
 
 from qpedu import QP, QPError, variables
-from qpedu.model.handover import SPARSE_FORMATS
+from qpedu.model.operator_patches import SPARSE_FORMATS
 
 pytestmark = pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")  # np.matrix
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import qpedu
+from qpedu.course.scenes.foundations import solutions
 from qpedu.problems.gallery import GALLERY
-from qpedu.scenes.foundations import solutions
 from qpedu.views import style
 
 SHOWN = {  # the status, and how many constraints are active at each isolated local minimizer

@@ -4,7 +4,7 @@ import pytest
 import qpedu
 from qpedu.linalg.arrays import dense
 from qpedu.problems.hock_schittkowski import HOCK_SCHITTKOWSKI
-from tests.public import load_json
+from tests.support.public_data import load_json
 
 
 def test_there_are_fourteen_and_only_hs44_is_nonconvex():

@@ -8,7 +8,7 @@ import pytest
 
 import qpedu
 from qpedu.problems.homework import CHARACTERS
-from tests.oracles import face_minimum
+from tests.support.oracles import face_minimum
 
 
 def simple(values, denominator):

@@ -3,7 +3,7 @@ import pytest
 
 import qpedu
 from qpedu.problems.spring import spring
-from tests.oracles import outside_optimum
+from tests.support.oracles import outside_optimum
 
 
 def test_the_rows_are_the_dynamics():

@@ -24,6 +24,13 @@ def module_paths():
             yield path.removesuffix(".__init__")
 
 
+def public_names():
+    """The names in each package's __all__."""
+    packages = [import_module(path) for path in module_paths()]
+    packages = [each for each in packages if each.__file__.endswith("__init__.py")]
+    return {each.__name__: each.__all__ for each in packages if "__all__" in vars(each)}
+
+
 def stored(node):
     """The names and attributes that the code under this node assigns to."""
     return [each for each in ast.walk(node) if isinstance(getattr(each, "ctx", None), ast.Store)]

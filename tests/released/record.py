@@ -13,11 +13,11 @@ from unittest.mock import patch
 import nbformat
 import numpy as np
 import scipy.sparse as sp
+from qpedu.formats import FORMATS, FormatWarning
 
 import qpedu
 from qpedu import lessons
 from qpedu.cli import main
-from qpedu.formats import FORMATS, FormatWarning
 from qpedu.problems import GALLERY, HOCK_SCHITTKOWSKI, pentagon, saddle
 from qpedu.problems.homework import CHARACTERS
 from tests.released import interface

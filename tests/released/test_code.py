@@ -6,8 +6,8 @@ import nbformat
 import pytest
 
 import qpedu
+from tests.lessons.test_lessons import answer, is_exercise, run
 from tests.released.history import COMMITS, archive
-from tests.test_lessons import answer, is_exercise, run
 
 CODE = re.compile(r"```python\n(.*?)```", re.S)
 ARCHIVES = {commit[:7]: archive(commit) for commit in COMMITS}

@@ -12,9 +12,9 @@ from pathlib import Path
 import pytest
 
 import qpedu
-from qpedu import lessons
 from qpedu.cli import main
 from qpedu.problems import pentagon
+from qpedu.teaching import copy_and_launch
 from tests.released import interface, record
 from tests.released.history import COMMITS, ROOT, archive
 
@@ -44,7 +44,7 @@ def load(folder, name):
     return pickle.loads((folder / f"{name}.pickle").read_bytes())
 
 
-@pytest.mark.filterwarnings("ignore::qpedu.formats.FormatWarning")
+@pytest.mark.filterwarnings("ignore::qpedu.model.formats.FormatWarning")
 def test_problem_files(folder, expected):
     for name, fields in expected["files"].items():
         assert record.fields(qpedu.read(folder / name)) == fields, name
@@ -89,7 +89,9 @@ def test_a_students_folder_is_updated_and_keeps_its_edits(folder, tmp_path):
     edited = (lab / record.EDITED).read_bytes()
     assert main(["lab", str(lab), "--no-launch"]) == 0
     assert (lab / record.EDITED).read_bytes() == edited
-    others = [path for path in lessons.source().glob("*.ipynb") if path.name != record.EDITED]
+    others = [
+        path for path in copy_and_launch.source().glob("*.ipynb") if path.name != record.EDITED
+    ]
     assert record.OUTDATED in [path.name for path in others]
     for path in others:
         assert (lab / path.name).read_bytes() == path.read_bytes(), path.name

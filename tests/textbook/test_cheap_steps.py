@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 import qpedu
 from qpedu import textbook
-from qpedu.scenes.splitting import arrays
+from qpedu.course.scenes.admm import arrays
 from qpedu.textbook.projected_gradient import bounds
 from tests.textbook.cases import hessian, inside
 

@@ -41,7 +41,7 @@ def test_the_method_comes_first_and_states_its_assumptions(path):
 def test_it_imports_only_numpy_scipy_linalg_and_the_marker(path):
     imported = {alias.name for node in nodes(path, ast.Import) for alias in node.names}
     imported |= {node.module for node in nodes(path, ast.ImportFrom)}
-    assert imported <= MODULES | {"qpedu.own.marker"}
+    assert imported <= MODULES | {"qpedu.textbook.marker"}
 
 
 @every_file

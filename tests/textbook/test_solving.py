@@ -7,7 +7,7 @@ import qpedu
 from qpedu import textbook
 from qpedu.problems import beale, oh, pentagon
 from qpedu.textbook.potential_reduction import potential
-from tests.oracles import outside_optimum
+from tests.support.oracles import outside_optimum
 from tests.textbook.cases import arrays, inside, standard
 
 NEGATED = pentagon.replace(H=-pentagon.H, c=-pentagon.c, constant=-pentagon.constant)

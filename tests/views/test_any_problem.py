@@ -7,10 +7,12 @@ import qpedu
 from qpedu import NLP, QP
 from qpedu.problems.examples import disc, pentagon
 from qpedu.trace import Step
-from qpedu.views import BarrierScene, Plane, RunScene, algebra, geometry, labels, polygons, style
+from qpedu.views import BarrierScene, Plane, RunScene, labels, plot_limits, polygons
 from qpedu.views.barrier import BarrierContours
+from qpedu.views.picture import Picture
+from qpedu.views.tables import constraint_table
 from qpedu.views.tick_labels import ticks
-from tests.restated import restate
+from tests.support.rescaled_problems import restate
 
 x, y = v = qpedu.variables("x y")
 BOWL = (x - 1) ** 2 + (y - 2) ** 2
@@ -36,7 +38,7 @@ def window_of(figure):
 
 def share(qp, window):
     """How much of the window's width and height the region takes."""
-    return np.ptp(geometry.region(qp, window), axis=0) / polygons.sides(window)
+    return np.ptp(plot_limits.region(qp, window), axis=0) / polygons.sides(window)
 
 
 def words(figure):
@@ -44,7 +46,7 @@ def words(figure):
 
 
 def zoomed(scene, middle, factor):
-    figure = style.Picture("")
+    figure = Picture("")
     figure.zoom[0] = polygons.around(np.array(middle), polygons.sides(scene.window) / factor / 2)
     scene.backdrop(figure)
     scene.draw()
@@ -58,7 +60,7 @@ def test_unlike_units_get_unequal_axes_and_say_so(qp, window):
     figure = qpedu.plot(qpedu.solve(qp), window=window)
     (ax,) = figure.axes
     ax.apply_aspect()
-    assert ax.bbox.width / ax.bbox.height == pytest.approx(geometry.SHAPE)
+    assert ax.bbox.width / ax.bbox.height == pytest.approx(plot_limits.SHAPE)
     assert share(qp, window_of(figure)).min() > 0.4 and "unequal scales" in ax.get_xlabel()
 
 
@@ -78,21 +80,21 @@ def test_a_far_start_stays_outside_and_is_mentioned():
 def test_the_window_holds_the_solution():
     qp = QP.minimize(2 * x + 3 * y + 4 * x**2 + 2 * x * y + y**2, [x >= y, x + y <= 4, x <= 3])
     assert polygons.holds(
-        geometry.fit_window(qp), np.array([[1 / 6, -5 / 3], [2, 2], [3, 1]])
+        plot_limits.fit_window(qp), np.array([[1 / 6, -5 / 3], [2, 2], [3, 1]])
     ).all()
 
 
 def test_a_long_box_is_shown_whole():
     qp = QP.minimize((x - 2) ** 2 + (y - 500) ** 2, [v >= 0, x <= 1, y <= 1000])
-    window = geometry.fit_window(qp)
-    assert np.ptp(geometry.region(qp, window), axis=0) == pytest.approx([1, 1000])
+    window = plot_limits.fit_window(qp)
+    assert np.ptp(plot_limits.region(qp, window), axis=0) == pytest.approx([1, 1000])
     assert share(qp, window).min() > 0.3
 
 
 def test_a_rescaled_run_is_not_drawn_on_the_first_runs_barrier(monkeypatch):
     steps = list(qpedu.solve(pentagon, "barrier", x0=[1, 1]).steps[:3])
     steps.append(Step(problem=pentagon, x=steps[-1].x, move="rescale"))
-    contours, drawn = BarrierContours(Plane(style.Picture(""), pentagon)), []
+    contours, drawn = BarrierContours(Plane(Picture(""), pentagon)), []
     monkeypatch.setattr(contours, "draw", lambda mu, kind: drawn.append(mu))
     monkeypatch.setattr(contours.plane, "contours", lambda: drawn.append("f"))
     for k in 2, 3:
@@ -101,15 +103,15 @@ def test_a_rescaled_run_is_not_drawn_on_the_first_runs_barrier(monkeypatch):
 
 
 def test_loose_bounds_do_not_hide_the_solution():
-    window = geometry.fit_window(QP.minimize(BOWL, [x + y <= 2, v >= -1e4, v <= 1e4]))
+    window = plot_limits.fit_window(QP.minimize(BOWL, [x + y <= 2, v >= -1e4, v <= 1e4]))
     assert polygons.holds(window, [0.5, 1.5]) and polygons.sides(window).max() < 10
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_region_fills_the_picture_in_any_units(seed):
     case = restate(pentagon, np.random.default_rng(seed))
-    window = geometry.fit_window(case.qp)
-    corners = case.point(geometry.region(case.qp, window))
+    window = plot_limits.fit_window(case.qp)
+    corners = case.point(plot_limits.region(case.qp, window))
     assert np.ptp(corners, axis=0) == pytest.approx([4, 3], abs=1e-3)
     assert share(case.qp, window).min() > 0.09 and share(case.qp, window).max() > 0.4
 
@@ -118,8 +120,8 @@ def test_the_region_fills_the_picture_in_any_units(seed):
 def test_flat_and_empty_regions_stay_so(scale, origin):
     def shape(*constraints):
         qp = moved(QP.minimize(BOWL, constraints), scale, origin)
-        plane = Plane(style.Picture(""), qp)
-        inside = geometry.region(qp, plane.window)
+        plane = Plane(Picture(""), qp)
+        inside = plot_limits.region(qp, plane.window)
         return "empty" if not len(inside) else "flat" if plane.is_flat(inside) else "solid"
 
     assert shape(x + y == 1, v >= 0) == shape(x + y <= 0, v >= 0) == "flat"
@@ -128,7 +130,7 @@ def test_flat_and_empty_regions_stay_so(scale, origin):
 
 def test_a_small_curved_region_is_found():
     qp = NLP(lambda p: p[0] + p[1], 2, [lambda p: 1e-4 - p @ p])
-    assert 0.02 < polygons.sides(geometry.fit_window(qp)).min() < 0.1
+    assert 0.02 < polygons.sides(plot_limits.fit_window(qp)).min() < 0.1
 
 
 @pytest.mark.parametrize("scale, origin", [(1e3, 0), (1e-6, 0), (1, 1e6), ((100, 0.01), 0)])
@@ -167,7 +169,7 @@ def test_long_constraints_are_written_out():
     tables, chairs = qpedu.variables("tables chairs")
     qp = QP.maximize(tables + chairs, [12 * tables + 34 * chairs <= 400, tables >= 0, chairs >= 0])
     result, formula = qpedu.solve(qp), "(1) 12 tables + 34 chairs ≤ 400"
-    assert algebra.constraint_table(result.steps[0]).rows[0][0] == formula
+    assert constraint_table(result.steps[0]).rows[0][0] == formula
     assert formula in [each.replace("\n", " ") for each in words(qpedu.plot(qp))]
     assert (
         labels.wording(1, "12 dining_tables + 34 chairs ≤ 4").splitlines()[1] == "+ 34 chairs ≤ 4"
@@ -177,7 +179,7 @@ def test_long_constraints_are_written_out():
 
 
 def test_arrows_keep_their_shape_on_unequal_axes():
-    plane = Plane(style.Picture(""), FACTORY)
+    plane = Plane(Picture(""), FACTORY)
     plane.ax.apply_aspect()
     for p in (600, 0), (0, 10):
         plane.arrow([100, 5], p)
@@ -199,7 +201,7 @@ def test_a_deep_zoom_is_drawn_properly(method):
 
 
 def test_contours_far_from_the_origin_are_round():
-    plane = Plane(style.Picture(""), moved(QP.minimize(BOWL), 1, 1e8))
+    plane = Plane(Picture(""), moved(QP.minimize(BOWL), 1, 1e8))
     plane.contours()
     ring = plane.ax.collections[1].get_paths()[0].to_polygons(closed_only=False)[0]
     radii = np.linalg.norm(ring - 1e8 - [1, 2], axis=1)

@@ -6,9 +6,9 @@ import pytest
 import qpedu
 from qpedu import QP
 from qpedu.problems.examples import pentagon
-from qpedu.views import Handle, geometry, polygons
+from qpedu.views import Handle, plot_limits, polygons
 from qpedu.views.playground import PlaygroundScene
-from qpedu.views.scene import Camera
+from qpedu.views.scene import Renderer
 from tests.views.test_any_problem import FACTORY, moved
 
 x, y = qpedu.variables("x y")
@@ -91,7 +91,7 @@ def test_deleting_renumbers_the_rest_and_their_handles():
 def test_a_new_constraint_cuts_the_region_until_there_are_ten(qp):
     scene = PlaygroundScene(qp)
     while (count := scene.qp.constraint_count) < 10:
-        before = geometry.region(scene.qp, scene.window)
+        before = plot_limits.region(scene.qp, scene.window)
         press(scene, "add a constraint")
         slacks = [scene.qp.slack(corner)[count] for corner in before]
         assert min(slacks) < 0 < max(slacks) and f"turn{count + 1}" in scene.knobs
@@ -103,14 +103,14 @@ def test_it_says_when_a_local_minimizer_hides_an_unbounded_problem():
     scene = PlaygroundScene()
     press(scene, "delete (1)")
     press(scene, "delete (1)")
-    assert "unbounded" not in Camera(scene).frame().html
+    assert "unbounded" not in Renderer(scene).frame().html
     assert scene.result.x == pytest.approx([5, 4])
     scene.set(h2=-2)
     assert scene.result.status == "local_minimum" and scene.result.x == pytest.approx([2, 0])
-    assert "the problem is unbounded" in Camera(scene).frame().html
+    assert "the problem is unbounded" in Renderer(scene).frame().html
     press(scene, "undo")
-    assert "unbounded" not in Camera(scene).frame().html
+    assert "unbounded" not in Renderer(scene).frame().html
 
 
 def test_a_bounded_nonconvex_problem_is_not_called_unbounded():
-    assert "unbounded" not in Camera(PlaygroundScene().set(h2=-2)).frame().html
+    assert "unbounded" not in Renderer(PlaygroundScene().set(h2=-2)).frame().html

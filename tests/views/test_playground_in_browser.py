@@ -4,7 +4,7 @@ import nbformat
 import pytest
 
 from tests.conftest import unavailable
-from tests.lab import Widget, chromium, jupyterlab
+from tests.support.jupyterlab import Widget, chromium, jupyterlab
 
 
 @pytest.mark.browser

@@ -7,11 +7,11 @@ from PIL import Image
 
 import qpedu
 from qpedu import QP
+from qpedu.model import text
 from qpedu.problems.examples import beale, disc, pentagon
-from qpedu.views import BarrierScene, StepScene, geometry, steps_table
-from qpedu.views.scene import Camera
-from qpedu.words import text
-from tests.oracles import random_problem
+from qpedu.views import BarrierScene, StepScene, plot_limits, steps_table
+from qpedu.views.scene import Renderer
+from tests.support.oracles import random_problem
 
 
 def words(figure):
@@ -46,7 +46,7 @@ def test_every_method_can_be_stepped_through(method):
         except qpedu.NotApplicable:
             continue
         last = scene.result.iterations
-        frames = Camera(scene).frames([last // 2, last])
+        frames = Renderer(scene).frames([last // 2, last])
         assert scene.result.status in frames[-1].html and len(steps_table(scene.result).rows) > 0
         if (drawn := drawn + 1) == 4:
             break
@@ -55,14 +55,14 @@ def test_every_method_can_be_stepped_through(method):
 
 def test_far_off_bounds_do_not_shrink_the_picture():
     qp = QP(np.eye(2), [0, 0], A_ge=[[1, 1], [1, -1]], b_ge=1, lb=-1e10, ub=1e10)
-    assert np.abs(geometry.fit_window(qp)).max() < 20
+    assert np.abs(plot_limits.fit_window(qp)).max() < 20
 
 
 def test_names_stay_text():
     names = ["<b>$\\frac{$", "$a^_b$ & 50%"]
     qp = pentagon.replace(names=names, row_names=[f"<script>{i}" for i in range(5)])
     scene = StepScene(qp, "active-set").set(step=2)
-    html = Camera(scene).frame().html + steps_table(scene.result)._repr_html_()
+    html = Renderer(scene).frame().html + steps_table(scene.result)._repr_html_()
     assert "<b>" not in html and "<script>" not in html and "&lt;script&gt;2" in html
     assert qpedu.plot(qp).png() and qpedu.plot(BarrierScene(qp)).png()
     latex = qp._repr_latex_()[2:-2]
@@ -71,7 +71,7 @@ def test_names_stay_text():
 
 def test_a_frame_shows_what_a_fresh_figure_would():
     scene = StepScene(pentagon, "active-set", [0, 0])
-    frame = Camera(scene, handles=False).frames([6, 2])[-1]
+    frame = Renderer(scene, handles=False).frames([6, 2])[-1]
     assert np.array_equal(Image.open(BytesIO(frame.png)), frame.image)
     fresh = np.asarray(Image.open(BytesIO(scene.set(step=2).picture().png())).convert("RGB"), int)
     assert (np.abs(fresh - frame.image).max(axis=2) > 60).mean() < 0.002

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 import qpedu
-from qpedu.exercises.feedback import Wrong, case, scalar, vector
-from qpedu.exercises.marking import (
+from qpedu.course.feedback import Wrong, case, scalar, vector
+from qpedu.course.marking import (
     check,
     feasible_problem,
-    own_work,
+    forbid_solvers,
     require_solved,
     run,
     seeded,
@@ -92,7 +92,7 @@ def any_start(method: Callable[..., Any], student: str) -> str:
         require_solved(method, qp, inside - 20 * random.uniform(1, 2, n).round(2))
     qp, inside = feasible_problem(random, 2)
     try:
-        qpedu.solve(qp.replace(A_ge=np.ones(2), b_ge=21), own_work(method), inside)
+        qpedu.solve(qp.replace(A_ge=np.ones(2), b_ge=21), forbid_solvers(method), inside)
     except qpedu.QPError as fault:
         if isinstance(fault.__cause__, ValueError):
             return "It solved all four, and refused a problem with no feasible point."

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 import qpedu
-from qpedu.exercises.feedback import Wrong, case, close, scalar, vector
-from qpedu.exercises.marking import check, run, seeded, unpack
+from qpedu.course.feedback import Wrong, case, close, scalar, vector
+from qpedu.course.marking import check, run, seeded, unpack
 from qpedu.problems import cart
 
 HORIZON, SECONDS = 8, 12

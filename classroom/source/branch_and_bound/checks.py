@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from qpedu.exercises.feedback import Wrong, case, close, vector
-from qpedu.exercises.marking import check, feasible_problem, require_solved, run, seeded
+from qpedu.course.feedback import Wrong, case, close, vector
+from qpedu.course.marking import check, feasible_problem, require_solved, run, seeded
 from qpedu.problems.applications import market
 
 ASSETS, AVERSION = 12, 20.0

@@ -1,0 +1,1 @@
+"""`qpedu.trial`: a series of problems for a student's method, and a report of where it failed."""

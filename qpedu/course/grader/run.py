@@ -1,0 +1,88 @@
+"""`trial`: run a function on each level of problems in turn."""
+
+from collections.abc import Callable
+from functools import partial
+from numbers import Integral
+from typing import Any
+
+from qpedu.course.grader.case import written
+from qpedu.course.grader.levels import CORE_LEVELS, Level, further_levels
+from qpedu.course.grader.report import Failure, Trial
+from qpedu.course.grader.run_case import MethodUnderTest, Run
+from qpedu.course.grader.shrink import shrink
+from qpedu.errors import QPError, unknown
+from qpedu.methods.user.method import UserMethod
+from qpedu.methods.user.naming import as_code
+from qpedu.model import text
+
+
+def trial(
+    function: Callable[..., Any],
+    *,
+    problems: str = "convex",
+    seed: int = 0,
+    max_iter: int | None = None,
+    **options: Any,
+) -> Trial:
+    """Try a method of your own on a series of problems. True if it passes the core levels.
+
+    The result shows the smallest failing problem that was found, and the step that went wrong.
+    `problems` is "convex", or "concave" or "bounds" for a method that takes only those.
+    Another `seed` gives other problems. `max_iter` and `options` are as for `solve`.
+    """
+    if not isinstance(problems, str) or problems not in CORE_LEVELS:
+        raise unknown("kind of problems", problems, list(CORE_LEVELS))
+    tested = _enter(function, seed, max_iter, options)
+    name, gaps = tested.method.name, tested.method.gaps
+    if gaps:
+        return Trial(None, f"Replace the ... for {text.listing(gaps)}, and run the cell again.")
+
+    levels = CORE_LEVELS[problems](seed)
+    core: dict[str, bool | None] = dict.fromkeys(level.title for level in levels)
+    for number, level in enumerate(levels, 1):
+        failed = _first_failure(tested, level)
+        core[level.title] = failed is None
+        if failed:
+            message = f"{name} fails on level {number} of {len(levels)}: {level.title}."
+            return Trial(False, message, core, {}, partial(_explain, tested, level, failed))
+
+    further: dict[str, bool | None] = {}
+    explain = None
+    for level in further_levels(seed) if problems == "convex" else []:
+        failed = _first_failure(tested, level)
+        further[level.title] = failed is None
+        if failed and explain is None:
+            explain = partial(_explain, tested, level, failed)
+    return Trial(True, f"{name} passes all {len(levels)} core levels.", core, further, explain)
+
+
+def _enter(function: Any, seed: Any, max_iter: Any, options: dict[str, Any]) -> MethodUnderTest:
+    if not callable(function):
+        raise QPError(
+            f"trial takes a function, not {type(function).__name__}. Pass it without calling it "
+            "and without quotes, as in qpedu.trial(my_method)."
+        )
+    for key, value in ("seed", seed), ("max_iter", 0 if max_iter is None else max_iter):
+        if not isinstance(value, Integral) or int(value) < 0:
+            raise QPError(f"{key} must be a whole number, at least 0, not {value!r}.")
+    method = UserMethod(function, options)
+    for key in options:
+        if key not in method.options:
+            raise unknown(
+                f"option for {method.name}:", key, [*method.options, "problems", "seed", "max_iter"]
+            )
+    return MethodUnderTest(method, options, max_iter)
+
+
+def _first_failure(tested: MethodUnderTest, level: Level) -> Run | None:
+    runs = (tested.run(case) for case in level.cases)
+    return next((run for run in runs if not run.passed), None)
+
+
+def _explain(tested: MethodUnderTest, level: Level, failed: Run) -> Failure:
+    run = shrink(tested, failed)
+    arguments = ["qp", as_code(tested.method.function), f"x0={written(run.case.x0)}"]
+    arguments += [f"{key}={value!r}" for key, value in tested.options.items()]
+    if tested.most_steps is not None:
+        arguments.append(f"max_iter={tested.most_steps}")
+    return Failure(level.title, run, f"qpedu.explore({', '.join(arguments)})")

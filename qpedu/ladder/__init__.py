@@ -1,1 +1,0 @@
-"""`qpedu.trial`: a ladder of problems for a student's method, and a report of where it fell."""

@@ -1,0 +1,1 @@
+"""The primal active-set method."""

@@ -1,0 +1,1 @@
+"""Oh's add-drop method, which starts outside the region."""

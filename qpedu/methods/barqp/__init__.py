@@ -1,0 +1,1 @@
+"""Ponceleón's BARQP, a primal barrier method with no feasibility phase."""

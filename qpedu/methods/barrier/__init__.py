@@ -1,0 +1,1 @@
+"""The barrier method, for QPs and for smooth nonlinear problems."""

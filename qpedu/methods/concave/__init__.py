@@ -1,0 +1,1 @@
+"""Oh's method for a concave objective."""

@@ -1,0 +1,1 @@
+"""The two methods that pivot on a tableau: Dantzig–Wolfe, and Hashim's."""

@@ -1,0 +1,1 @@
+"""Tůma's reduced-gradient method."""

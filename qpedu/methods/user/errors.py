@@ -1,0 +1,86 @@
+"""What to tell the author of a function that went wrong, and which of their lines to show."""
+
+import linecache
+import sys
+import traceback
+from types import FrameType
+
+import numpy as np
+
+from qpedu.errors import QPError, Stalled
+from qpedu.result import Result
+
+LIBRARIES = {"numpy", "scipy", *sys.stdlib_module_names}
+
+SINGULAR = (
+    "A KKT matrix is singular when the rows that it holds are linearly dependent (is one there "
+    "twice, or are there more than n?), or when H has no curvature along them. In an interior "
+    "method, look for a slack or a μ that has reached zero."
+)
+SHAPES = "Print the shapes: H is n × n, A is m × n, c and x have n entries, and b has m."
+EMPTY = "An array was empty. Is there a case with no constraint in it? Test len(...) first."
+GAP = "A gap marked ... is still to be filled in."
+HINTS = {  # by words in the exception's message
+    "singular": SINGULAR,
+    "not positive definite": "A Cholesky factorization needs a positive definite matrix.",
+    "ellipsis": GAP,
+    "zero-size array": EMPTY,
+    "empty": EMPTY,
+    "truth value of an array": "Compare one number, or use (...).all() or (...).any().",
+    "mismatch": SHAPES,
+    "broadcast": SHAPES,
+    "dimension": SHAPES,
+    "out of bounds": "Indices count from 0. A position in the working set is not a row of A.",
+    "out of range": "Indices count from 0. A position in the working set is not a row of A.",
+}
+
+
+class MethodError(QPError):
+    """A function broke the rules for a method, or raised an exception.
+
+    `result` holds the steps that it had taken, so that they can still be drawn.
+    """
+
+    result: Result
+
+
+class Unfinished(MethodError):
+    """A skeleton still has gaps, so it was not run."""
+
+
+class NeverYields(MethodError):
+    """A function was stopped in a loop that did not yield."""
+
+
+class Breakdown(Stalled):
+    """A function met a singular matrix or a NaN. A right one may, outside its assumptions."""
+
+
+def is_authors(frame: FrameType) -> bool:
+    """Whether this frame runs the author's code, and not a library's or ours."""
+    module = str(frame.f_globals.get("__name__"))
+    return module.split(".")[0] not in LIBRARIES and not module.startswith("qpedu.methods.user.")
+
+
+def quote(frame: FrameType, number: int) -> str:
+    """'line 7 (in my_method), `p = solve(K, r)`', or less if the source is not to be had."""
+    place = f"line {number} (in {frame.f_code.co_name})"
+    source = linecache.getline(frame.f_code.co_filename, number, frame.f_globals).strip()
+    return f"{place}, `{source}`" if source else place
+
+
+def describe(error: Exception) -> str:
+    """The exception, the last of the author's lines on the way to it, and a hint if we have one."""
+    lines = [each for each in traceback.walk_tb(error.__traceback__) if is_authors(each[0])]
+    where = f" at {quote(*lines[-1])}" if lines else ""
+    said = str(error).strip().rstrip(".")
+    hint = next((hint for words, hint in HINTS.items() if words in said.lower()), "")
+    detail = f": {said}" if said else ""
+    return f"{type(error).__name__}{where}{detail}. {hint}".strip()
+
+
+def is_numerical(error: Exception) -> bool:
+    """Whether the numbers are to blame for an exception, and perhaps not the program."""
+    if isinstance(error, np.linalg.LinAlgError):
+        return "square" not in str(error) and "dimension" not in str(error)
+    return isinstance(error, ArithmeticError) or "infs or NaNs" in str(error)

@@ -1,0 +1,1 @@
+"""A problem in three variables, drawn as a polytope that can be turned."""

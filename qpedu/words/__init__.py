@@ -1,1 +1,0 @@
-"""Numbers, formulas and tables as text, Markdown and LaTeX."""
