@@ -78,9 +78,9 @@ class CentralPath:
             with np.errstate(all="ignore"):
                 while len(self._levels) <= level:
                     above = self._levels[-1] if self._levels else self._start
-                    level = 10 ** ((self._top - len(self._levels)) / 2)
-                    found = [self._B.minimize(x, level) for x in [above, *self._other]]
-                    self._levels.append(min(found, key=partial(self._B, mu=level)))
+                    level_mu = 10 ** ((self._top - len(self._levels)) / 2)
+                    found = [self._B.minimize(x, level_mu) for x in [above, *self._other]]
+                    self._levels.append(min(found, key=partial(self._B, mu=level_mu)))
                 found = [self._B.minimize(x, mu) for x in [self._levels[level], *self._other]]
                 x = self._unit * min(found, key=partial(self._B, mu=mu))
         except Stalled:
