@@ -6,11 +6,38 @@ from numbers import Real
 
 
 class QPError(ValueError):
-    """Bad input. The message gives the cause and the remedy."""
+    """The error that qpedu raises for bad input. Its message gives the cause and the remedy.
+
+    It is a kind of ValueError. A problem that is infeasible or unbounded is not bad input, and
+    `qpedu.solve` reports that in the status of its result.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> try:
+    ...     qpedu.QP([[2]], [0], A_le=[[1]])
+    ... except qpedu.QPError as error:
+    ...     print(error)
+    A_le was given without its right-hand side. Pass b_le too.
+    """
 
 
 class NotApplicable(QPError):
-    """This method does not take this problem. The message names one that does."""
+    """The QPError for a problem that this method, or this analysis, does not take.
+
+    The problem may be too large for it, or of the wrong kind. If another method takes the
+    problem, the message from `qpedu.solve` names one.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> concave = qpedu.QP([[-2]], [0], lb=-1, ub=2)
+    >>> try:
+    ...     qpedu.solve(concave, "add-drop")
+    ... except qpedu.NotApplicable as error:
+    ...     print(error)
+    add-drop needs positive definite H (force=True runs it regardless). Try 'active-set'.
+    """
 
 
 class Stalled(Exception):

@@ -22,11 +22,57 @@ MOST_ESTIMATED = 1e6  # entries of A, up to which missing multipliers are estima
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """A run and its verdict.
+    """What `qpedu.solve` returns: the steps of a run, and the verdict on its last point.
 
-    At a solution c + Hx = A'y + z, with y and z ≥ 0 at a lower limit and ≤ 0 at an upper one.
-    If `unbounded`, the certificate is a ray from the feasible point x. If `infeasible`, it is the
-    Farkas multipliers y, one a row: A'y + z = 0, yet the limits demand y'Ax + z'x > 0.
+    Read `status` before you trust `x`, since a run that fails has a last point too. When
+    maximizing, the multipliers belong to the negated objective.
+
+    Parameters
+    ----------
+    problem : QP or NLP
+        The problem that was posed. Each of these parameters is also an attribute.
+    method : str
+        The name of the method that ran.
+    steps : tuple of Step
+        Every step, of which `steps[0]` is the start.
+    status : str
+        "optimal", "local_minimum", "kkt_point", "infeasible", "unbounded", "iteration_limit" or
+        "stalled". The help for `qpedu.solve` says what each means.
+    message : str
+        The reason for the status, in words.
+    x : ndarray
+        The last point.
+    y, z : ndarray
+        The multipliers, with one y for each row of A and one z for each variable. At a solution
+        c + Hx = A'y + z, with y and z ≥ 0 at a lower limit and ≤ 0 at an upper one.
+    multipliers : ndarray
+        The same multipliers, as one λ for each numbered constraint, so that `multipliers[0]`
+        belongs to constraint 1. At a solution λ ≥ 0 for every inequality, whichever way it faces.
+    certificate : ndarray or None
+        If the status is "unbounded", this is a ray from the feasible point x. If it is
+        "infeasible", this is Farkas's multipliers y, one for each row: A'y + z = 0, yet the limits
+        demand y'Ax + z'x > 0. Otherwise it is None.
+
+    Attributes
+    ----------
+    objective : float
+        The objective at x, as you wrote it.
+    solved : bool
+        Whether x meets the KKT conditions. A saddle point does so too.
+    path : ndarray
+        The x of every step, one to a row.
+    iterations, factorizations : int
+        The number of steps after the start, and of matrices that were factorized from scratch.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> x, y = qpedu.variables("x y")
+    >>> result = qpedu.solve(qpedu.QP.minimize(x**2 + y**2, [x + y >= 3]))
+    >>> print(result.status, result.x.round(6), round(result.objective, 6))
+    optimal [1.5 1.5] 4.5
+    >>> result.multipliers.round(6)
+    array([3.])
     """
 
     problem: Problem
@@ -37,7 +83,7 @@ class Result:
     x: Vector
     y: Vector
     z: Vector
-    multipliers: Vector  # y and z again, as one λᵢ ≥ 0 for each numbered inequality
+    multipliers: Vector
     certificate: Vector | None = None
 
     @property
@@ -66,11 +112,54 @@ class Result:
         return np.array([step.x for step in self.steps])
 
     def to_markdown(self, **options: Any) -> str:
-        """The worked solution of a small problem, step by step, as Markdown."""
+        """Write out the worked solution of a small problem, step by step, as Markdown.
+
+        It takes at most 8 variables, 24 constraints and 600 steps. To see it typeset in a
+        notebook, pass the text to `IPython.display.Markdown`.
+
+        Parameters
+        ----------
+        **options
+            There are none for Markdown.
+
+        Returns
+        -------
+        str
+            The problem, each step and the proof of the status, with the mathematics between
+            dollar signs.
+
+        Examples
+        --------
+        >>> import qpedu
+        >>> result = qpedu.solve(qpedu.problems.pentagon)
+        >>> print(result.to_markdown().splitlines()[0])
+        # Worked solution: pentagon
+        """
         return worked.markdown(self, **options)
 
     def to_latex(self, **options: Any) -> str:
-        """The worked solution of a small problem, as a LaTeX document."""
+        r"""Write out the worked solution of a small problem, step by step, as a LaTeX document.
+
+        It takes at most 8 variables, 24 constraints and 600 steps.
+
+        Parameters
+        ----------
+        **options
+            The only one is `body_only=True`, which leaves out the preamble, so that you can put
+            the text in a document of your own. That document needs amsmath and graphicx.
+
+        Returns
+        -------
+        str
+            The problem, each step and the proof of the status, ready for pdflatex.
+
+        Examples
+        --------
+        >>> import qpedu
+        >>> result = qpedu.solve(qpedu.problems.pentagon)
+        >>> print(result.to_latex().splitlines()[0])
+        \documentclass[11pt]{article}
+        """
         return worked.latex(self, **options)
 
     def __repr__(self) -> str:

@@ -46,12 +46,66 @@ def solve(
     callback: Callable[[Step], Any] | None = None,
     **options: Any,
 ) -> Result:
-    """Run one of `METHODS` on a QP or an NLP, from x0 or from a start of the method's own.
+    """Solve a problem by one of the course's methods, and keep every step.
 
-    `method` is a name, or a function f(H, c, A, b, x) of your own that yields its points.
-    At `max_iter` steps or `time_limit` seconds the steps so far are returned. `force` skips the
-    check that the method suits the problem. `callback` sees each step as it is made. Any other
-    keyword is an option of the method: see `METHODS[name].options`.
+    A method never reports its own success. Its last point is tested against the problem as you
+    posed it, and `result.status` tells you what was found:
+
+    optimal          The KKT conditions hold and the problem is convex, so x is a global minimizer.
+    local_minimum    x is a strict local minimizer. A better point may lie elsewhere.
+    kkt_point        The KKT conditions hold, but x is no minimizer, or that is left undecided.
+    infeasible       No point satisfies the constraints, and `result.certificate` proves it.
+    unbounded        The objective improves for ever from x along the ray `result.certificate`.
+    iteration_limit  The run reached its limit of steps or of time, without an answer.
+    stalled          The method ended at a point that does not pass the test.
+
+    Parameters
+    ----------
+    qp : QP or NLP
+        The problem. An NLP needs the method "barrier", or "concave" if its objective is concave
+        and its constraints are linear.
+    method : str or function, default "auto"
+        "auto" chooses a method to suit the problem. You may instead name one of `qpedu.METHODS`:
+
+        - "active-set", "hashim", "reduced-gradient", "barrier" and "barqp" take any H.
+        - "dantzig-wolfe", "potential-reduction" and "mehrotra" need a positive semidefinite H.
+        - "path-following" needs that only on the null space of the equalities.
+        - "add-drop" needs a positive definite H, and "concave" a negative semidefinite one.
+
+        You may also pass a function f(H, c, A, b, x) of your own, which yields its points.
+    x0 : array_like, optional
+        The start, which need not be feasible. Without it the method finds a start of its own.
+    max_iter : int, optional
+        After this many steps, the steps so far are returned. By default an interior method has
+        500, and any other has 1,000 + 20(n + m), for n variables and m constraints.
+    time_limit : float, optional
+        After this many seconds, the steps so far are returned. The time is checked between steps.
+    force : bool, default False
+        Skip the check that the method suits H, to see what goes wrong.
+    callback : function, optional
+        It is called with each `Step` as the step is made.
+    **options
+        Any other keyword is an option of the method. `qpedu.METHODS[name].options` lists them.
+
+    Returns
+    -------
+    Result
+        Look first at its `status` and `message`. Then `x`, `objective` and `multipliers` describe
+        the last point, and `steps` shows how the method got there.
+
+    Raises
+    ------
+    NotApplicable
+        If the problem is too large for the method, or of the wrong kind.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> x, y = qpedu.variables("x y")
+    >>> qp = qpedu.QP.minimize((x - 1) ** 2 + (y - 2) ** 2, [x + y <= 2])
+    >>> result = qpedu.solve(qp, "active-set", x0=[0, 0])
+    >>> print(result.status, result.x.round(6))
+    optimal [0.5 1.5]
     """
     if not isinstance(qp, QP | NLP):
         raise QPError(f"solve takes a QP, not {type(qp).__name__}. Build one with qpedu.QP(H, c).")
@@ -85,9 +139,39 @@ def solve_qp(
     initvals: Any = None,
     **options: Any,
 ) -> Vector | None:
-    """Minimize x'Px/2 + q'x with Gx ≤ h, Ax = b and lb ≤ x ≤ ub, called as in `qpsolvers`.
+    """Solve a QP that is given as in the `qpsolvers` package, and return only x.
 
-    Returns x if it is a global or a strict local minimizer, and otherwise None.
+    The problem is to minimize x'Px/2 + q'x subject to Gx ≤ h, Ax = b and lb ≤ x ≤ ub. To see the
+    steps, the multipliers, or why there is no answer, use `qpedu.solve` instead.
+
+    Parameters
+    ----------
+    P, q : array_like
+        The symmetric matrix and the vector of the objective, which the course calls H and c.
+    G, h : array_like, optional
+        The inequalities Gx ≤ h.
+    A, b : array_like, optional
+        The equalities Ax = b.
+    lb, ub : float or array_like, optional
+        The bounds on x. Without them the variables are free.
+    solver : str, default "auto"
+        One of `qpedu.METHODS`. The name of an outside solver, such as "osqp", is refused.
+    initvals : array_like, optional
+        The start, which `solve` calls x0.
+    **options
+        They are passed on to `solve`, except for `verbose`, which is ignored.
+
+    Returns
+    -------
+    ndarray or None
+        x if the status is "optimal" or "local_minimum", that is, if x is shown to be a global or
+        a strict local minimizer. Otherwise None.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> qpedu.solve_qp([[2, 0], [0, 2]], [-2, -4], G=[[1, 1]], h=[2]).round(6)
+    array([0.5, 1.5])
     """
     try:
         qp = QP(P, q, A_le=G, b_le=h, A_eq=A, b_eq=b, lb=lb, ub=ub)

@@ -28,7 +28,31 @@ MOST_FOR_HESSIAN = 5000  # variables, since the Hessian is dense
 
 @dataclass(frozen=True)
 class Smooth:
-    """A function of x. A derivative that is left out is found by finite differences."""
+    """A function of x together with its derivatives, as the objective or a constraint of an NLP.
+
+    A derivative that you leave out is found by finite differences.
+
+    Parameters
+    ----------
+    value : function
+        It takes x, an array of n numbers, and returns one number.
+    gradient : function, optional
+        It takes x and returns the n first derivatives.
+    hessian : function, optional
+        It takes x and returns the n × n matrix of second derivatives.
+    name : str, optional
+        How a picture labels the function, if it is a constraint.
+    region : Domain, optional
+        Leave this out. An NLP sets it, to keep the finite differences inside its inequalities.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> disc = qpedu.Smooth(lambda v: 2 - v @ v, gradient=lambda v: -2 * v, name="the disc")
+    >>> problem = qpedu.NLP(lambda v: v[0] + v[1], n=2, constraints=[disc])
+    >>> qpedu.solve(problem).x.round(4)
+    array([-1., -1.])
+    """
 
     value: Callable[[Vector], Any]
     gradient: Callable[[Vector], Any] | None = None
@@ -72,10 +96,32 @@ class Smooth:
 
 
 class NLP:
-    """Minimize a smooth function of n variables subject to cᵢ(x) ≥ 0 and to linear constraints.
+    """A nonlinear program: minimize a smooth function subject to cᵢ(x) ≥ 0 and linear constraints.
 
-    The objective and each of `constraints` is a callable or a `Smooth`. Other keywords (A_ge,
-    b_ge, lb, names, ...) are those of `QP`. The nonlinear constraints are numbered first.
+    By default, `qpedu.solve` uses the barrier method on it. Since the functions are known only near
+    x, the best status that you can get is "local_minimum". Choose units that make x of order 1.
+
+    Parameters
+    ----------
+    objective : function or Smooth
+        It takes x, an array of n numbers, and returns one number. Derivatives are found by finite
+        differences, unless you give them in a `Smooth`.
+    n : int
+        The number of variables.
+    constraints : list of function or Smooth, optional
+        The functions cᵢ, each of which returns one number that must be at least 0. These
+        constraints are numbered first, before the linear ones.
+    **linear
+        Linear constraints, bounds and names, with the keywords of `QP`: A_ge, b_ge, lb, names and
+        so on.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> problem = qpedu.NLP(lambda v: v[0] + v[1], n=2, constraints=[lambda v: 2 - v @ v])
+    >>> result = qpedu.solve(problem)
+    >>> print(result.status, result.x.round(4))
+    local_minimum [-1. -1.]
     """
 
     function: Smooth

@@ -30,13 +30,65 @@ from qpedu.model.text import typeset
 
 
 class QP:
-    """Minimize constant + c'x + x'Hx/2 subject to row_lb ≤ Ax ≤ row_ub and lb ≤ x ≤ ub.
+    """A quadratic program: minimize constant + c'x + x'Hx/2 subject to linear constraints.
 
-    Variables are free unless bounded. Rows are stacked in the order A, A_ge, A_le, A_eq. If any
-    matrix is sparse, H and A are both stored sparse. A QP never changes: see `replace`.
+    Mind the factor ½: a term x² puts 2 on the diagonal of H, and a term 3xy puts 3 in both
+    off-diagonal places. To write a problem as formulas instead, use `QP.minimize`.
 
-    `maximizing=True` records that H, c and constant are the negation of something to be
-    maximized, so that objective values are reported, and the problem is shown, that way round.
+    Lists, arrays and SciPy's sparse matrices will all do. If any matrix is sparse, H and A are
+    both stored sparse. A single number as a limit serves for every entry, and None or infinity
+    means no limit. A QP never changes, but `replace` makes a changed copy.
+
+    Parameters
+    ----------
+    H : array_like or None
+        The Hessian, a symmetric n × n matrix. None makes a linear program.
+    c : array_like
+        The linear term, with one entry for each of the n variables.
+    A_ge, b_ge : array_like, optional
+        The constraints A_ge @ x ≥ b_ge.
+    A_le, b_le : array_like, optional
+        The constraints A_le @ x ≤ b_le.
+    A_eq, b_eq : array_like, optional
+        The constraints A_eq @ x = b_eq.
+    lb, ub : float or array_like, optional
+        The bounds lb ≤ x ≤ ub. Variables are free unless you bound them.
+    constant : float, default 0
+        The constant term of the objective.
+    A, row_lb, row_ub : array_like, optional
+        The two-sided constraints row_lb ≤ A @ x ≤ row_ub.
+    name : str, optional
+        A title for the problem.
+    names, row_names : list of str, optional
+        What the tables and pictures call the variables and the rows.
+    maximizing : bool, default False
+        True records that H, c and constant are the negation of something to be maximized, so that
+        the problem is shown, and objective values are reported, that way round. It does not
+        negate them for you, as `QP.maximize` does.
+
+    Attributes
+    ----------
+    H, c, constant, lb, ub
+        The objective and the bounds.
+    A, row_lb, row_ub
+        All the rows with their limits, stacked in the order A, A_ge, A_le, A_eq.
+    n, m : int
+        The number of variables, and the number of rows of A.
+    constraints : Constraints
+        Every limit, bounds included, as aᵢ'x ≥ bᵢ or aᵢ'x = bᵢ, in the order in which the printed
+        problem numbers them. It has the matrix `A`, the vector `b` and the mask `equality`.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> qp = qpedu.QP([[2, 0], [0, 2]], [-2, -4], A_le=[[1, 1]], b_le=[2], lb=0)
+    >>> qp
+    minimize    x₁² + x₂² − 2x₁ − 4x₂
+    subject to  (1) x₁ + x₂ ≤ 2
+                (2) x₁ ≥ 0
+                (3) x₂ ≥ 0
+    >>> print(qp.objective([1, 2]), qp.gradient([3, 3]), qp.slack([1, 2]))
+    -5.0 [4. 2.] [-1.  1.  2.]
     """
 
     H: Matrix
@@ -101,16 +153,91 @@ class QP:
 
     @staticmethod
     def minimize(objective: Any, constraints: Iterable[Any] = (), *, name: str = "") -> QP:
-        """The problem as written on a blackboard, in terms of `qpedu.variables`."""
+        """Make a problem from formulas in `qpedu.variables`, written as on a blackboard.
+
+        This only poses the problem. Pass it to `qpedu.solve` to find the minimizer.
+
+        Parameters
+        ----------
+        objective : Expression
+            A quadratic or linear formula in the variables.
+        constraints : list, optional
+            Linear comparisons with <=, >= or ==. Each becomes a row of A, even a bound such as
+            x >= 0, and they are numbered in the order given. Write 1 ≤ x ≤ 2 as two constraints.
+        name : str, optional
+            A title for the problem.
+
+        Returns
+        -------
+        QP
+            The problem, whose matrices you can see as `H`, `c` and `A`.
+
+        Examples
+        --------
+        >>> import qpedu
+        >>> x, y = qpedu.variables("x y")
+        >>> qp = qpedu.QP.minimize(x**2 + 3 * x * y + 4 * y**2, [x + y == 1, x >= 0])
+        >>> qp.H
+        array([[2., 3.],
+               [3., 8.]])
+        """
         return QP(**problem_arrays(objective, constraints, maximizing=False), name=name)
 
     @staticmethod
     def maximize(objective: Any, constraints: Iterable[Any] = (), *, name: str = "") -> QP:
-        """Like `minimize`. The objective is stored negated, and reported as it was written."""
+        """Make a problem from formulas in `qpedu.variables`, with an objective to be maximized.
+
+        The methods always minimize, so H, c and constant hold the negated objective, and the
+        multipliers belong to that. Objective values are reported as you wrote the objective.
+
+        Parameters
+        ----------
+        objective : Expression
+            A quadratic or linear formula in the variables.
+        constraints : list, optional
+            Linear comparisons with <=, >= or ==, as for `QP.minimize`.
+        name : str, optional
+            A title for the problem.
+
+        Returns
+        -------
+        QP
+            The problem, with `maximizing` set to True.
+
+        Examples
+        --------
+        >>> import qpedu
+        >>> x, y = qpedu.variables("x y")
+        >>> result = qpedu.solve(qpedu.QP.maximize(x * y, [x + y == 6]))
+        >>> print(result.x.round(6), round(result.objective, 6))
+        [3. 3.] 9.0
+        """
         return QP(**problem_arrays(objective, constraints, maximizing=True), name=name)
 
     def replace(self, **changes: Any) -> QP:
-        """A copy with some fields changed. A_ge, A_le or A_eq add rows below those of A."""
+        """Make a copy of this problem with some of its data changed.
+
+        Parameters
+        ----------
+        **changes
+            Any of the parameters of `QP`. A_ge, A_le or A_eq, with its right-hand side, adds rows
+            below those of A. To change the rows that are there already, pass A, row_lb or row_ub.
+            If the problem is a maximization, H, c and constant are those of the negated objective.
+
+        Returns
+        -------
+        QP
+            The new problem. This one stays as it was.
+
+        Examples
+        --------
+        >>> import qpedu
+        >>> qp = qpedu.QP([[2, 0], [0, 2]], [0, 0], A_ge=[[1, 1]], b_ge=[2])
+        >>> qp.replace(row_lb=[3], A_le=[[1, -1]], b_le=[1])
+        minimize    x₁² + x₂²
+        subject to  (1) x₁ + x₂ ≥ 3
+                    (2) x₁ − x₂ ≤ 1
+        """
         fields = "H c constant A row_lb row_ub lb ub name names row_names maximizing".split()
         kept = {field: getattr(self, field) for field in fields}
         if changes.keys() & {"A", "A_ge", "A_le", "A_eq"}:

@@ -18,11 +18,52 @@ FORMATS = ("qps", "mps", "ponceleon")
 
 
 class FormatWarning(UserWarning):
-    """A file was read by a convention worth knowing of, or could not hold something exactly."""
+    """A file was read by a convention worth knowing of, or could not hold something exactly.
+
+    `qpedu.read` and `qpedu.write` give this warning, and then carry on.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import qpedu
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     qpedu.write(qpedu.problems.pentagon, "pentagon.mps")
+    >>> print(caught[0].message)
+    pentagon.mps: Plain MPS has no quadratic term, so H is in a QUADOBJ section, as in QPS.
+    """
 
 
 def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> QP:
-    """The problem in a file. Its format, and whether it is gzipped, are told from its content."""
+    """Read a problem from a file in the MPS, QPS or Ponceleón format.
+
+    The format, and whether the file is gzipped, are told from its content and not from its name.
+
+    Parameters
+    ----------
+    path : str or Path
+        The file to read.
+    encoding : str, optional
+        The encoding of the text, such as "cp1251". Without it, UTF-8 and UTF-16 are recognized,
+        and any other text is read as Windows-1252.
+
+    Returns
+    -------
+    QP
+        The problem, with H and A stored as sparse matrices.
+
+    Raises
+    ------
+    QPError
+        If the file cannot be read. The message gives the cause, and the line if one is at fault.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> qpedu.write(qpedu.QP([[2]], [-4], lb=1, names=["x"]), "small.qps")
+    >>> qpedu.read("small.qps")
+    minimize    x² − 4x
+    subject to  (1) x ≥ 1
+    """
     notes: list[str] = []
     try:
         file = SectionedFile(load(_path(path), encoding, notes))
@@ -37,7 +78,33 @@ def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> QP:
 
 
 def write(qp: QP, path: str | os.PathLike[str], format: str | None = None) -> None:
-    """Save a problem, gzipped if the name ends in .gz. On failure the old file stays as it was."""
+    """Save a problem in a file, which `qpedu.read` and other solvers can read.
+
+    A file of the same name is replaced, but if the writing fails, the old file stays as it was.
+    If the format cannot hold a name or a number exactly, you get a `FormatWarning`.
+
+    Parameters
+    ----------
+    qp : QP
+        The problem to save.
+    path : str or Path
+        The file to write. It is gzipped if the name ends in .gz.
+    format : {"qps", "mps", "ponceleon"}, optional
+        The default is "mps" for a name that ends in .mps or .mps.gz, and "qps" for any other.
+        Both keep every number exactly. "ponceleon" is the thesis's own format, and is not meant
+        for other solvers.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> qpedu.write(qpedu.problems.pentagon, "pentagon.qps.gz")
+    >>> qpedu.read("pentagon.qps.gz").names
+    ('x', 'y')
+    """
     if not isinstance(qp, QP):
         raise QPError(f"Only a QP can be written, not a {type(qp).__name__}. Use write(qp, path).")
     target = _path(path)
