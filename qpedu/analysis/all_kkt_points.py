@@ -106,7 +106,42 @@ class KKTPoints(list[KKTPoint]):
 
 
 def kkt_points(qp: QP) -> KKTPoints:
-    """Classify every isolated KKT point, and find the global minimum or show that there is none."""
+    """Find every isolated KKT point of a small problem, and its global minimum if it has one.
+
+    It tries every face of the region, so the problem need not be convex. KKT points that fill a
+    segment, or more, are not listed.
+
+    Parameters
+    ----------
+    qp : QP
+        The problem.
+
+    Returns
+    -------
+    KKTPoints
+        A list of the points, best first. Each has `x`, `objective`, `multipliers` and a `kind`,
+        such as "global minimum", "local minimum", "saddle" or "local maximum".
+
+        The list itself has the global answer, which need not be among its points. Its `status` is
+        "optimal", "unbounded" or "infeasible". If it is "optimal", `x` and `objective` give the
+        best point. If it is "unbounded", the objective improves for ever from `x` along `ray`.
+
+    Raises
+    ------
+    NotApplicable
+        If there are more than 60,000 faces to try. The limit is lower above 10 variables.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> x = qpedu.variables("x")
+    >>> qpedu.kkt_points(qpedu.QP.minimize(-(x**2), [x >= -1, x <= 2]))
+    3 isolated KKT points. The global minimum is −4, at (2).
+    x     objective  kind
+    (2)   −4         global minimum
+    (−1)  −1         local minimum
+    (0)   0          local maximum
+    """
     if not isinstance(qp, QP):
         require_dense(qp, "kkt_points")
     batches = _faces(qp)

@@ -35,10 +35,36 @@ class Centre:
 
 
 class CentralPath:
-    """`CentralPath(problem)(mu)` is the point for that μ. `kind` is "log" or "inverse".
+    """The central path of a problem, as a function that you call with μ.
 
-    Where a nonconvex B has several minimizers, this follows the branch that begins at large μ. If
-    x0 is given, it changes to the minimizer that Newton's method finds from x0 once that is lower.
+    `CentralPath(problem)(mu)` is the point that minimizes the barrier function B(x, μ). For a
+    convex problem, it approaches a solution as μ falls to 0. Where a nonconvex B has several
+    minimizers, the path follows the branch that begins at large μ.
+
+    Parameters
+    ----------
+    problem : QP or NLP
+        The problem. Some feasible point must lie strictly inside all its inequalities.
+    kind : {"log", "inverse"}, default "log"
+        With the slacks sᵢ, B is f − μ Σ log sᵢ for "log", and f + μ Σ 1/sᵢ for "inverse".
+    x0 : array_like, optional
+        A second start, for a nonconvex B. The path changes to the minimizer that Newton's method
+        finds from x0, once B is lower there.
+
+    Raises
+    ------
+    NotApplicable
+        If no point is strictly inside, or there are more than 3,000 variables.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> x = qpedu.variables("x")
+    >>> path = qpedu.CentralPath(qpedu.QP.minimize(x, [x >= 1]))
+    >>> path(0.5)
+    μ = 0.5: x = (3/2), λ = (1)
+    >>> path(0.01).x.round(4)
+    array([1.01])
     """
 
     def __init__(self, problem: Problem, kind: str = "log", x0: Any = None) -> None:
@@ -70,6 +96,32 @@ class CentralPath:
         self._levels: list[Vector] = []  # x*(μ) at every half decade from the top down
 
     def __call__(self, mu: float) -> Centre:
+        """Find the point of the central path for one value of μ.
+
+        Parameters
+        ----------
+        mu : float
+            The barrier parameter, which must be positive.
+
+        Returns
+        -------
+        Centre
+            It has `x`, `objective`, the estimates `multipliers`, and `gap`, which is Σ λᵢsᵢ. For
+            a convex problem, the objective is within `gap` of the optimum.
+
+        Raises
+        ------
+        NotApplicable
+            If no minimizer of B is found. There is none if some slack can grow for ever while
+            f does not rise.
+
+        Examples
+        --------
+        >>> import qpedu
+        >>> path = qpedu.CentralPath(qpedu.problems.pentagon)
+        >>> round(path(0.1).gap, 6)  # μ for each of the five inequalities
+        0.5
+        """
         require_between(0, np.inf, mu=mu)
         mu = float(mu)
         # Always coming down the same levels makes the answer independent of earlier questions.

@@ -19,14 +19,38 @@ FORMS = ("equality", "inequality", "multipliers")
 
 
 def dual(qp: QP, form: str = "equality") -> QP:
-    """Maximize b'y − w'Hw/2 subject to A'y − Hw = c, with yᵢ ≥ 0 for each inequality.
+    """Write the dual of a convex problem as a QP of its own.
 
-    The variables are one multiplier a numbered constraint, and then w. At the solution the two
-    objectives agree, and w is the primal's x if H is positive definite. The forms are:
+    With every constraint read as a row of Ax ≥ b or Ax = b, the dual is to maximize
+    constant + b'y − w'Hw/2 subject to A'y − Hw = c, with yᵢ ≥ 0 for each inequality. At the
+    solution the two objectives agree, and w is the primal's x if H is positive definite.
 
-    - "equality": as above, which is (2.5.5), and (2.5.3) for a problem in standard form.
-    - "inequality": the multiplier of each xⱼ ≥ 0 becomes the slack of row j, as in (2.5.2).
-    - "multipliers": w = H⁻¹(A'y − c) is substituted, which leaves bounds alone.
+    Parameters
+    ----------
+    qp : QP
+        The primal problem, whose H must be positive semidefinite.
+    form : {"equality", "inequality", "multipliers"}, default "equality"
+        - "equality" is the form above, which is Ponceleón's (2.5.5), and (2.5.3) for a problem in
+          standard form.
+        - "inequality" makes the multiplier of each xⱼ ≥ 0 the slack of row j, as in (2.5.2).
+        - "multipliers" substitutes w = H⁻¹(A'y − c), so that the only constraints left are bounds.
+          It needs a positive definite H, and at least one constraint.
+
+    Returns
+    -------
+    QP
+        The dual. In the form "equality", its variables are one multiplier for each numbered
+        constraint, and then w. A multiplier is named y for a row, z for a lower bound and u for
+        an upper bound. The dual of a maximization is a minimization.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> x = qpedu.variables("x")
+    >>> qpedu.analysis.dual(qpedu.QP.minimize(x**2, [x >= 1]))
+    maximize    −w₁² + y₁
+    subject to  (1) y₁ − 2w₁ = 0
+                (2) y₁ ≥ 0
     """
     _require_convex(qp, "dual")
     if form not in FORMS:
@@ -58,7 +82,31 @@ def dual(qp: QP, form: str = "equality") -> QP:
 
 
 def dual_value(qp: QP, multipliers: Any) -> float:
-    """The bound on the objective that these multipliers prove: the Lagrangian's least value."""
+    """Find the bound on the optimal objective that some multipliers prove.
+
+    The bound is the least value, over all x, of the Lagrangian f(x) − Σ λᵢ(aᵢ'x − bᵢ). No feasible
+    point does better. When maximizing, its sign is turned, so that it is an upper bound.
+
+    Parameters
+    ----------
+    qp : QP
+        The problem, whose H must be positive semidefinite.
+    multipliers : array_like
+        One λ for each numbered constraint, bounds included, with λ ≥ 0 for each inequality.
+
+    Returns
+    -------
+    float
+        The bound. It is infinite, and so proves nothing, if the Lagrangian has no least value.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> x = qpedu.variables("x")
+    >>> qp = qpedu.QP.minimize(x**2, [x >= 1])
+    >>> [round(qpedu.analysis.dual_value(qp, [lam]), 6) for lam in (1, 2, 3)]
+    [0.75, 1.0, 0.75]
+    """
     _require_convex(qp, "dual_value")
     limits, H = qp.constraints, dense(qp.H)
     lam = as_vector("multipliers", multipliers, len(limits))
@@ -73,7 +121,34 @@ def dual_value(qp: QP, multipliers: Any) -> float:
 
 
 def duality_gap(qp: QP, x: Any, multipliers: Any) -> float:
-    """(2.5.8): a feasible x is at most this much worse than the optimum."""
+    """Find how much worse than the optimum a feasible point can be, at most.
+
+    The gap is the difference between the objective at x and the bound that `dual_value` finds for
+    the multipliers. This is Ponceleón's (2.5.8).
+
+    Parameters
+    ----------
+    qp : QP
+        The problem, whose H must be positive semidefinite.
+    x : array_like
+        A feasible point. Any other is refused.
+    multipliers : array_like
+        One λ for each numbered constraint, bounds included, with λ ≥ 0 for each inequality.
+
+    Returns
+    -------
+    float
+        The gap. Apart from rounding, it is 0 at a solution with its multipliers, and otherwise
+        positive. It is infinite if the multipliers prove no bound.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> x = qpedu.variables("x")
+    >>> qp = qpedu.QP.minimize(x**2, [x >= 1])
+    >>> round(qpedu.analysis.duality_gap(qp, [2], [1]), 6)
+    3.25
+    """
     bound, x = dual_value(qp, multipliers), as_point("x", x, qp.names)
     if not qp.constraints.feasible(x):
         worst = int(np.argmax(qp.constraints.violation(x) - qp.constraints.tolerance(x)))
@@ -82,7 +157,32 @@ def duality_gap(qp: QP, x: Any, multipliers: Any) -> float:
 
 
 def shifted(qp: QP, number: int, change: float) -> QP:
-    """The problem with `change` added to the right side, as written, of the numbered constraint."""
+    """Make a copy of a problem in which one constraint has another right-hand side.
+
+    Parameters
+    ----------
+    qp : QP
+        The problem.
+    number : int
+        The number of the constraint in the printed problem, counted from 1. It may be a bound.
+    change : float
+        What to add to the right-hand side as it is written. A positive change loosens a
+        constraint with ≤, and tightens one with ≥.
+
+    Returns
+    -------
+    QP
+        The new problem.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> x, y = qpedu.variables("x y")
+    >>> qp = qpedu.QP.minimize(x**2 + y**2, [x + y >= 2])
+    >>> qpedu.analysis.shifted(qp, 1, 3)
+    minimize    x² + y²
+    subject to  (1) x + y ≥ 5
+    """
     if not isinstance(qp, QP):
         require_dense(qp, "shifted")
     limits, change = qp.constraints, as_vector("change", change, 1)[0]
@@ -121,7 +221,35 @@ class Sensitivities:
 
 
 def sensitivities(result: Result) -> Sensitivities:
-    """What a unit of each right side is worth at a solution: the range of its multiplier."""
+    """Find how fast the optimal objective changes with each constraint's right-hand side.
+
+    This slope is what a unit of the right-hand side is worth, and apart from its sign it is the
+    constraint's multiplier. Where the multiplier is not unique, the ends of its range give two
+    slopes: one for lowering the right-hand side, and one for raising it.
+
+    Parameters
+    ----------
+    result : Result
+        What `qpedu.solve` returned, with the status "optimal" or "local_minimum". The problem's
+        constraints must all be linear.
+
+    Returns
+    -------
+    Sensitivities
+        It shows as a table. Its arrays `below` and `above` hold, for each numbered constraint,
+        the slope just below and just above the present right-hand side. An infinite slope means
+        that a move that way leaves no feasible point.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> x = qpedu.variables("x")
+    >>> result = qpedu.solve(qpedu.QP.minimize((x - 3) ** 2, [x <= 1, x >= 0]))
+    >>> qpedu.analysis.sensitivities(result)
+       constraint  slope below  slope above
+    1  x ≤ 1       −4           −4
+    2  x ≥ 0       0            0
+    """
     from scipy.optimize import linprog
 
     if not isinstance(result, Result) or result.status not in ("optimal", "local_minimum"):

@@ -25,7 +25,28 @@ MOST_NOTES = 10  # about dependent rows
 
 
 def kkt_matrix(H: Matrix, A: Matrix) -> Matrix:
-    """K, of (1.3.1)."""
+    """Build the KKT matrix K = [[H, A'], [A, 0]], which is Ponceleón's (1.3.1).
+
+    Parameters
+    ----------
+    H : array_like
+        The Hessian, an n × n matrix.
+    A : array_like
+        The normals of the constraints, as the rows of an m × n matrix.
+
+    Returns
+    -------
+    ndarray
+        K, of order n + m, which may be at most 6,000. It is dense even if H and A are sparse.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> qpedu.analysis.kkt_matrix([[2, 0], [0, 4]], [[1, 1]])
+    array([[2., 0., 1.],
+           [0., 4., 1.],
+           [1., 1., 0.]])
+    """
     n = H.shape[0] if sp.issparse(H) else len(np.array(H, dtype=object, ndmin=1))
     H, A = as_matrix("H", H, n, "row of H"), as_matrix("A", A, n, "row of H")
     remedy = "Build a sparse one with scipy.sparse.block_array."
@@ -84,9 +105,42 @@ class EqualitySolution:
 
 
 def solve_equality(qp: QP, way: str = "kkt") -> EqualitySolution:
-    """Decide whether a problem with equalities alone has a minimizer, and find it in one of WAYS.
+    """Decide whether a problem with equalities alone has a minimizer, and find it if so.
 
-    Where K is singular none of them applies, and x is the stationary point nearest the origin.
+    This needs only linear algebra. A row that depends on the others, and agrees with them, is left
+    out. If the KKT matrix K is still singular, none of the three ways applies, and x is the
+    stationary point nearest the origin. (If the variables differ widely in scale, that distance
+    is measured after rescaling them.)
+
+    Parameters
+    ----------
+    qp : QP
+        A problem whose constraints, if it has any, are all equalities.
+    way : {"kkt", "null-space", "range-space"}, default "kkt"
+        For n variables and m equalities:
+
+        - "kkt" solves one system with K, of order n + m.
+        - "null-space" gets onto the constraints, and minimizes there by a system of order n − m.
+        - "range-space" first finds λ, by a system of order m. It needs a nonsingular H.
+
+    Returns
+    -------
+    EqualitySolution
+        Its `case` is "unique" for one minimizer and "weak" for many. If there is none, it is
+        "saddle", "no stationary point" or "inconsistent", and `message` says why. `x` and
+        `multipliers` are those of a stationary point, or None. `direction` is one along which f
+        stays level or falls for ever, or None. `inertia` counts the positive, negative and zero
+        eigenvalues of K.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> x, y = qpedu.variables("x y")
+    >>> qp = qpedu.QP.minimize(x**2 + y**2, [x + y == 2])
+    >>> qpedu.analysis.solve_equality(qp, "null-space")
+    unique: In(K) = (2, 1, 0)
+    x = (1, 1), λ = (2)
+    Z'HZ is positive definite, so x is the one global minimizer.
     """
     require_dense(qp, "solve_equality")
     if way not in WAYS:

@@ -85,7 +85,38 @@ class Report:
 
 
 def optimality_report(qp: QP, x: Any) -> Report:
-    """Test any point, or the `.x` of a result, and find a way down if there is one."""
+    """Test whether a point is optimal, and find a way down from it if there is one.
+
+    The report goes through the necessary and the sufficient conditions one by one, as in
+    Ponceleón's Lemmas 2.2.1 and 2.2.2. It finds the multipliers for you.
+
+    Parameters
+    ----------
+    qp : QP
+        The problem, which need not be convex.
+    x : array_like or Result
+        Any point, or a result whose `x` is to be tested.
+
+    Returns
+    -------
+    Report
+        It shows as two tables and a verdict. Its `heading` says what kind of point x is, and
+        `verdict` says why. `necessary` and `sufficient` tell whether those conditions hold.
+        `active` holds the indices of the active constraints, counted from 0, and `multipliers`
+        and `reduced_hessian` are the evidence. `direction` is a feasible direction along which
+        the objective improves, or None.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> x, y = qpedu.variables("x y")
+    >>> qp = qpedu.QP.minimize(x**2 + y**2, [x + y >= 2])
+    >>> qpedu.optimality_report(qp, [1, 1]).heading
+    'global minimum'
+    >>> report = qpedu.optimality_report(qp, [2, 0])
+    >>> print(report.heading, report.direction.round(6))
+    not a KKT point [-1.  1.]
+    """
     require_dense(qp, "optimality_report")
     x = as_point("x", x if is_pandas(x) else getattr(x, "x", x), qp.names)
     limits = qp.constraints

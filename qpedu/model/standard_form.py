@@ -19,15 +19,46 @@ MOST_COLUMN_SCALE = 1e6  # so that a column of nearly zeros is not blown up
 
 
 class StandardForm:
-    """Minimize c'v + v'Hv/2 subject to Av = b and lb ≤ v ≤ ub, where v = (x, slacks): (2.4.3).
+    """A problem rewritten with slack variables, so that its only inequalities are bounds.
 
-    Fixed variables are substituted, and rows that restrict nothing are left out. H and A are
-    sparse, n × n and m × n. With `scale`, rows and columns are equilibrated and f is multiplied by
-    `objective_scale`.
+    The new problem is to minimize c'v + v'Hv/2 subject to Av = b and lb ≤ v ≤ ub, where v is x
+    followed by the slacks. This is Ponceleón's (2.4.3). A fixed variable is replaced by its value.
+    A row is left out if it has no limit, or if no variable is left in it, even if it is violated.
 
-    The finite bounds form one list, so that a method can treat them all as the x ≥ 0 of the
-    papers: bound k reads sign[k]·(v[index[k]] − value[k]) ≥ 0, and is the user's constraint
-    number[k].
+    `lift(x)` takes a point of your problem to its v, and `point(v)` brings it back.
+
+    Parameters
+    ----------
+    qp : QP
+        The problem to rewrite.
+    scale : bool, default False
+        Whether to rescale the rows and the variables so that their entries are of like size, and
+        to multiply f by the attribute `objective_scale`.
+
+    Attributes
+    ----------
+    qp : QP
+        The standard form as a problem in its own right, which you can print or solve.
+    H, c, A, b, lb, ub
+        Its data. H and A are sparse, of shapes n × n and m × n.
+    n, m : int
+        The number of its variables, slacks included, and of its rows.
+    index, sign, value, number : ndarray
+        The finite bounds as one list, so that a method can treat them all as the x ≥ 0 of the
+        papers. Bound k reads sign[k]·(v[index[k]] − value[k]) ≥ 0, and it is your constraint
+        number[k], counted from 0.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> x, y = qpedu.variables("x y")
+    >>> form = qpedu.analysis.StandardForm(qpedu.QP.minimize(x**2 + y**2, [x + y <= 5]))
+    >>> form.qp
+    minimize    x² + y²
+    subject to  (1) x + y + s₁ = 5
+                (2) s₁ ≥ 0
+    >>> form.lift([1, 1])
+    array([1., 1., 3.])
     """
 
     def __init__(self, qp: QP, scale: bool = False) -> None:
