@@ -26,7 +26,24 @@ GREEK = {"lambda": "λ", "lam": "λ", "mu": "μ", "alpha": "α", "sigma": "σ", 
 
 @dataclass(frozen=True, repr=False)
 class Feedback:
-    """`correct` is None while the exercise is unanswered."""
+    """What a check says about your answer to an exercise.
+
+    A notebook shows it as a coloured note. In an `if` or an `assert`, it counts as true only if
+    the answer is right.
+
+    Parameters
+    ----------
+    correct : bool or None
+        Whether the answer is right. It is None while the exercise is unanswered.
+    message : str
+        Why the answer is right, or what to do next. Both parameters are also attributes.
+
+    Examples
+    --------
+    >>> from qpedu.course import Feedback
+    >>> Feedback(False, "Mind the factor ½.")
+    ✗ Not yet. Mind the factor ½.
+    """
 
     correct: bool | None
     message: str
@@ -45,7 +62,21 @@ class Feedback:
 
 
 class Wrong(Exception):
-    """Raised inside a check, to say what is wrong with the answer."""
+    """Raise this inside a check, to say what is wrong with the answer.
+
+    `check` catches it, so the student sees its message as feedback and not as an error.
+
+    Examples
+    --------
+    >>> from qpedu.course import Wrong, check
+    >>> @check
+    ... def multiplier(answer):
+    ...     if answer < 0:
+    ...         raise Wrong("An inequality needs λ ≥ 0.")
+    ...     return "The sign is as it should be."
+    >>> multiplier(-2)
+    ✗ Not yet. An inequality needs λ ≥ 0.
+    """
 
 
 class Unanswered(Exception):
@@ -53,9 +84,35 @@ class Unanswered(Exception):
 
 
 def check(function: Callable[..., str]) -> Callable[..., Feedback]:
-    """Make a check from a function that returns why the answer is right, or raises `Wrong`.
+    """Turn a function into the check of an exercise. Write it as `@check` above the function.
 
-    An argument that is `...` or None, or holds one, is unanswered. Nothing is ever raised.
+    If an argument of the check is `...` or None, or is a list, tuple, set or dict that holds one,
+    the exercise counts as unanswered. The check never raises an error: one that occurs inside it
+    is reported as a wrong answer.
+
+    Parameters
+    ----------
+    function : function
+        It takes the student's answer. It returns a sentence that says why the answer is right, or
+        raises `Wrong` with a sentence that says why it is not.
+
+    Returns
+    -------
+    function
+        The check, which takes the same arguments and returns a `Feedback`.
+
+    Examples
+    --------
+    >>> from qpedu.course import Wrong, check
+    >>> @check
+    ... def minimizer(answer):
+    ...     if answer != 3:
+    ...         raise Wrong("The slope of (x − 3)² is not zero there.")
+    ...     return "The slope is zero there."
+    >>> minimizer(3)
+    ✓ Right. The slope is zero there.
+    >>> minimizer(...)
+    ○ Your turn. Replace each ... with your answer, and run the cell again.
     """
 
     @wraps(function)

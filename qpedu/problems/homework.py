@@ -27,16 +27,41 @@ Draw: TypeAlias = Callable[..., Any]
 
 
 def homework(seed: int | str, n: int = 2, character: str = "edge") -> QP:
-    """A problem in n = 2 or 3 variables, with whole-number data and a solution in simple fractions.
+    """Make a small problem for pencil and paper, with whole-number data.
 
-    The seed is a whole number, or a string such as a student's name. The region is bounded, and
-    has the origin strictly inside. What the active-set method does is from there.
+    The solution is in simple fractions. The region is bounded, and has the origin strictly inside.
+    The same arguments give the same problem on every machine.
 
-    edge              n − 1 constraints are active at the solution, and none is ever dropped
-    vertex            n are active, and none is ever dropped
-    degenerate        n + 1 are active
-    needs a drop      a constraint blocks the way, yet is not active at the solution
-    two local minima  f is not convex, and has just two local minimizers, one better than the other
+    Parameters
+    ----------
+    seed : int or str
+        A whole number, or a string such as a student's name. Spaces and capitals count.
+    n : {2, 3}, default 2
+        The number of variables.
+    character : str, default "edge"
+        What the problem is like, and what the active-set method does on it from the origin:
+
+        - "edge": n − 1 constraints are active at the solution, and none is ever dropped.
+        - "vertex": n are active, and none is ever dropped.
+        - "degenerate": n + 1 are active.
+        - "needs a drop": a constraint blocks the way, yet is not active at the solution.
+        - "two local minima": f is not convex. It has just two local minimizers, and one is better
+          than the other.
+
+    Returns
+    -------
+    QP
+        The problem. For its worked solution, solve it and call `to_markdown` or `to_latex`.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> qpedu.homework("Ada", character="vertex")
+    minimize    x² − xy + y² − 14x + 7y
+    subject to  (1) x + y ≤ 5
+                (2) x − y ≤ 3
+                (3) x ≥ −3
+                (4) y ≥ −1
     """
     if not isinstance(seed, Integral | str):
         raise QPError(f"seed must be a whole number or a string, not {seed!r}.")

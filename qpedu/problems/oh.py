@@ -32,7 +32,29 @@ TABLE_4 = [
 
 
 def oh_convex(n: int, m: int, seed: int = 0) -> QP:
-    """A problem like those of Oh's Table 1: a positive diagonal H and m dense rows."""
+    """Make a random strictly convex problem, like those of Table 1 in Oh's paper.
+
+    H is diagonal and positive. The constraints are dense rows Ax ≥ b, which (1, …, 1) satisfies.
+
+    Parameters
+    ----------
+    n, m : int
+        The number of variables, and the number of constraints.
+    seed : int, default 0
+        Another seed gives another problem.
+
+    Returns
+    -------
+    QP
+        A problem for "add-drop", or for any other method that takes a convex problem.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> qp = qpedu.problems.oh_convex(20, 80)
+    >>> print(qp.A.shape, qpedu.solve(qp, "add-drop").status)
+    (80, 20) optimal
+    """
     rng = np.random.default_rng(seed)
     A, b = _random_rows(rng, n, m)
     H, c = np.diag(rng.uniform(1, 99, n)), rng.uniform(-99, 99, n)
@@ -40,7 +62,34 @@ def oh_convex(n: int, m: int, seed: int = 0) -> QP:
 
 
 def oh_concave(n: int, m: int, seed: int = 0, limit: float = 10) -> QP:
-    """A problem like those of Oh's Table 3. Its m constraints include x ≥ 0 and Σx ≤ limit·n."""
+    """Make a random concave problem on a bounded region, like those of Table 3 in Oh's paper.
+
+    H is diagonal and negative. The constraints are x ≥ 0, Σx ≤ limit·n, and m − n − 1 dense rows
+    that (1, …, 1) satisfies.
+
+    Parameters
+    ----------
+    n : int
+        The number of variables.
+    m : int
+        The number of constraints, counting x ≥ 0 and the limit on Σx. It must exceed n.
+    seed : int, default 0
+        Another seed gives another problem.
+    limit : float, default 10
+        The most that the mean of the variables may be.
+
+    Returns
+    -------
+    QP
+        A problem for the method "concave". It may have many local minimizers.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> qp = qpedu.problems.oh_concave(10, 21)
+    >>> print(len(qp.constraints), qpedu.solve(qp, "concave").status)
+    21 local_minimum
+    """
     if m <= n:
         raise QPError(f"m must exceed n, since it counts the {n} bounds and the row Σx ≤ 10n.")
     rng = np.random.default_rng(seed)

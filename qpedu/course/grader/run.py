@@ -24,11 +24,44 @@ def trial(
     max_iter: int | None = None,
     **options: Any,
 ) -> Trial:
-    """Try a method of your own on a series of problems. True if it passes the core levels.
+    """Try a method of your own on a series of problems, and find its first mistake.
 
-    The result shows the smallest failing problem that was found, and the step that went wrong.
-    `problems` is "convex", or "concave" or "bounds" for a method that takes only those.
-    Another `seed` gives other problems. `max_iter` and `options` are as for `solve`.
+    The problems come in levels, from easy to hard. To pass a problem, your method must stop by
+    itself at a solution, or with a proof that there is none. In a notebook, the result shows the
+    smallest failing problem that was found, and the step that went wrong.
+
+    Parameters
+    ----------
+    function : function
+        Your method f(H, c, A, b, x), which minimizes c'x + x'Hx/2 subject to Ax ≥ b from the
+        start x, and yields its points. If it yields dict(x=x, working=W) or dict(x=x, mu=mu), its
+        mistakes can be described more exactly.
+    problems : {"convex", "concave", "bounds"}, default "convex"
+        Choose "concave" or "bounds" for a method that takes only concave problems, or only
+        problems whose constraints are all bounds.
+    seed : int, default 0
+        Another seed gives other problems.
+    max_iter : int, optional
+        The most steps that your method may take on one problem, as for `solve`.
+    **options
+        Any other keyword is passed on to your function, as it is by `solve`.
+
+    Returns
+    -------
+    Trial
+        It counts as true if the method passes the core levels, and `message` says how far it got.
+        `core` and `further` map each level's title to True, False, or None if it was not tried.
+        `failure` is None, or has the `qp`, `x0`, `steps` and `explanation` of the first failure.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import qpedu
+    >>> def newton(H, c, A, b, x):  # it ignores the constraints
+    ...     yield x
+    ...     yield np.linalg.solve(H, -c)
+    >>> print(qpedu.trial(newton).message)
+    newton fails on level 2 of 7: the solution is on an edge.
     """
     if not isinstance(problems, str) or problems not in CORE_LEVELS:
         raise unknown("kind of problems", problems, list(CORE_LEVELS))
