@@ -279,7 +279,7 @@ class Constraint:
         "A constraint is neither true nor false, so it cannot be chained or joined with and/or. "
         "For 0 <= x <= 1, list two: [0 <= x, x <= 1]. "
         'To compare vectors, as in A @ x <= b, use x = variables("x1 x2") itself, not np.array(x) '
-        "or a Series of it. If A is a DataFrame, import pandas before calling variables."
+        "or a Series of it."
     )
 
     @property
