@@ -19,6 +19,7 @@ from qpedu.course.feedback import Feedback, Unanswered, Wrong, attempt, case
 from qpedu.course.grader.run import trial
 from qpedu.errors import QPError
 from qpedu.linalg.arrays import Vector, dense
+from qpedu.methods.user.errors import is_authors, is_importing
 from qpedu.model import text
 from qpedu.model.problem import QP
 from qpedu.result import Result
@@ -51,14 +52,18 @@ def seeded(student: str, purpose: str) -> np.random.Generator:
 
 @contextmanager
 def _watching() -> Iterator[None]:
-    """Raise after the block if it entered a solver, even one whose error it caught."""
-    entered: set[str | None] = set()
+    """Raise after the block if the student called a solver, even one whose error they caught."""
+    solvers: set[str] = set()
 
     def note(frame: FrameType, event: str, argument: Any) -> None:
         if event == "call":
-            entered.add(frame.f_globals.get("__name__"))
+            called, caller = _module(frame), frame.f_back
         elif event == "c_call":
-            entered.add(argument.__module__)
+            called, caller = str(argument.__module__), frame
+        else:
+            return
+        if called.startswith(SOLVERS) and caller and _is_students_call(caller):
+            solvers.add(called)
 
     before = sys.getprofile()
     sys.setprofile(note)
@@ -68,8 +73,20 @@ def _watching() -> Iterator[None]:
             yield
     finally:
         sys.setprofile(before)
-    if solvers := [name for name in map(str, entered) if name.startswith(SOLVERS)]:
+    if solvers:
         raise UsedLibrarySolver(f"It calls {min(solvers)}, and the solver has to be your own")
+
+
+def _is_students_call(caller: FrameType) -> bool:
+    """What another library calls is its own affair. What qpedu calls, the student has asked for."""
+    while _module(caller).startswith("scipy._lib") and caller.f_back:  # SciPy's decorators
+        caller = caller.f_back
+    by_qpedu = _module(caller).startswith("qpedu.")
+    return (is_authors(caller) or by_qpedu) and not is_importing(caller)
+
+
+def _module(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__"))
 
 
 def forbid_solvers(function: Callable[..., Any]) -> Callable[..., Any]:

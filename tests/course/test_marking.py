@@ -1,5 +1,7 @@
 """Whose problem it is, and whether the solver is their own."""
 
+import subprocess
+import sys
 from contextlib import suppress
 
 import numpy as np
@@ -44,6 +46,26 @@ def hides_an_error():
 def test_a_borrowed_solver_is_refused(function):
     with pytest.raises(Wrong, match="has to be your own"):
         marking.run(function)
+
+
+def test_an_import_is_no_call_of_a_solver():
+    code = """
+from qpedu.course import marking
+
+def answer():
+    import scipy.stats, sympy
+    from qpedu.analysis import parametric
+    return 1
+
+assert marking.run(answer) == 1
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_solver_that_a_library_calls_is_not_the_students_fault():
+    from scipy.stats import gamma
+
+    assert marking.run(lambda: gamma.fit([1.0, 2, 4, 7]))
 
 
 def test_a_blank_is_unanswered():

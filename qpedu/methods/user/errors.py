@@ -10,7 +10,9 @@ import numpy as np
 from qpedu.errors import QPError, Stalled
 from qpedu.result import Result
 
-LIBRARIES = {"numpy", "scipy", *sys.stdlib_module_names}
+LIBRARIES = {"numpy", "scipy", "qpedu", *sys.stdlib_module_names}  # and whatever pip installed
+_LESSON_METHODS = ("qpedu.textbook.", "qpedu.course.scenes.")  # these are run as a user's would be
+_CALLERS = ("qpedu.methods.user.", "qpedu.course.marking")  # of the author's function
 
 SINGULAR = (
     "A KKT matrix is singular when the rows that it holds are linearly dependent (is one there "
@@ -59,7 +61,21 @@ class Breakdown(Stalled):
 def is_authors(frame: FrameType) -> bool:
     """Whether this frame runs the author's code, and not a library's or ours."""
     module = str(frame.f_globals.get("__name__"))
-    return module.split(".")[0] not in LIBRARIES and not module.startswith("qpedu.methods.user.")
+    if module.startswith(_LESSON_METHODS):
+        return True
+    file = frame.f_code.co_filename
+    installed = "site-packages" in file or "dist-packages" in file
+    return module.split(".")[0] not in LIBRARIES and not installed
+
+
+def is_importing(frame: FrameType) -> bool:
+    """Whether this frame runs because the author's function is importing something."""
+    for caller, _ in traceback.walk_stack(frame):
+        if caller.f_code.co_filename == "<frozen importlib._bootstrap>":
+            return True
+        if str(caller.f_globals.get("__name__")).startswith(_CALLERS):
+            break
+    return False
 
 
 def quote(frame: FrameType, number: int) -> str:

@@ -1,4 +1,4 @@
-"""Stop a loop that never yields, by counting the lines that it runs.
+"""Stop a loop that never yields, by counting the author's own lines as they run.
 
 The step limit cannot see such a loop. A limit in seconds would give a different answer on a
 slower machine.
@@ -11,7 +11,7 @@ from functools import lru_cache
 from types import CodeType, FrameType
 from typing import Any, TypeVar
 
-from qpedu.methods.user.errors import is_authors, quote
+from qpedu.methods.user.errors import is_authors, is_importing, quote
 from qpedu.model.problem import QP
 
 Value = TypeVar("Value")
@@ -39,17 +39,20 @@ class LoopLimit:
 
     def call(self, function: Callable[..., Value], *arguments: Any) -> Value:
         """function(*arguments), or EndlessLoop with the line that it had reached."""
+        if _debugging():  # Python has room for one tracer, and a debugger can stop a loop too
+            return function(*arguments)
         self._stop_at = self.total + self.most
         before = sys.gettrace()
         sys.settrace(self._enter)
         try:
             return function(*arguments)
         finally:
-            sys.settrace(before)
+            if not _debugging():  # the function may have called breakpoint()
+                sys.settrace(before)
 
     def _enter(self, frame: FrameType, event: str, argument: Any) -> Any:
         """Python calls this on entering a function, and then calls what it returns on each line."""
-        if not is_authors(frame):
+        if not is_authors(frame) or is_importing(frame):
             return None
         frame.f_trace_opcodes = _has_empty_loop(frame.f_code)
         previous = -1
@@ -65,6 +68,12 @@ class LoopLimit:
             return count
 
         return count
+
+
+def _debugging() -> bool:
+    """Whether pdb is at work, or pydevd, which is the debugger of JupyterLab and of most IDEs."""
+    module = str(getattr(sys.gettrace(), "__module__", ""))
+    return module == "bdb" or "pydevd" in module
 
 
 @lru_cache(maxsize=256)
