@@ -1,16 +1,14 @@
 """Hand the lessons to a student, and open them."""
 
-import json
 import os
 import subprocess
 import sys
-from hashlib import sha256
 from pathlib import Path
 
 from qpedu.errors import QPError
-from qpedu.teaching.folder import put
+from qpedu.teaching.folder import Folder
 
-RECORD = ".qpedu-copied.json"  # file name -> hash of what was copied, to tell later what is edited
+RECORD = ".qpedu-copied.json"  # what was copied, to tell later what has been edited
 FIRST = "00_start_here.ipynb"
 CONNECTION = "qpedu.teaching.server_connection.NoDelayConnection"
 NO_DELAY = f"--ServerApp.kernel_websocket_connection_class={CONNECTION}"
@@ -18,7 +16,7 @@ NO_DELAY = f"--ServerApp.kernel_websocket_connection_class={CONNECTION}"
 
 def source() -> Path:
     """The lessons as shipped: inside the package in a wheel, and beside it in a checkout."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     return next(p for p in (package / "notebooks", package.parent / "notebooks") if p.is_dir())
 
 
@@ -31,25 +29,12 @@ def copy_to(folder: Path) -> tuple[list[str], list[str]]:
         raise QPError(f"{folder} is a file. Name a folder for the lessons.")
     if folder.resolve() == source():
         return [], []
-    folder.mkdir(parents=True, exist_ok=True)
-    try:
-        copied = dict(json.loads((folder / RECORD).read_bytes()))
-    except (OSError, ValueError, TypeError):
-        copied = {}  # with no record, whatever differs counts as the student's
-    written, kept = [], []
-    for file in sorted(p for p in source().iterdir() if p.is_file() and p.name[0] != "."):
-        content, target = file.read_bytes(), folder / file.name
-        present = sha256(target.read_bytes()).hexdigest() if target.is_file() else None
-        shipped = sha256(content).hexdigest()
-        if present != shipped:
-            if os.path.lexists(target) and (present is None or present != copied.get(file.name)):
-                kept.append(file.name)
-                continue
-            put(target, content)
-            written.append(file.name)
-        copied[file.name] = shipped
-    put(folder / RECORD, json.dumps(copied, indent=1).encode())
-    return written, kept
+    shipped = sorted(path for path in source().iterdir() if path.is_file() and path.name[0] != ".")
+    files = {path.name: path.read_bytes() for path in shipped}
+    target = Folder(folder, RECORD)
+    changed = [name for name, data in files.items() if not target.holds(name, data)]
+    kept = target.write(files)
+    return [name for name in changed if name not in kept], kept
 
 
 def launch(folder: Path) -> int:

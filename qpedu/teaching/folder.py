@@ -5,8 +5,12 @@ import os
 from collections.abc import Collection
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 from qpedu.errors import QPError
+from qpedu.model.formats.files import write_atomically
+
+_HASH_DIGITS = 20
 
 
 class Folder:
@@ -15,13 +19,18 @@ class Folder:
     def __init__(self, path: Path, record: str) -> None:
         self.path, self.record = path, path / record
         try:
-            self.stamps = set(map(str, json.loads(self.record.read_bytes())))
+            self.stamps = _stamps_in(json.loads(self.record.read_bytes()))
         except (OSError, ValueError, TypeError):
             self.stamps = set()  # with no record, whatever is there counts as the user's
 
     def names(self) -> set[str]:
         """The files that have been written."""
         return set(map(_name, self.stamps))
+
+    def holds(self, name: str, data: bytes) -> bool:
+        """Whether the file is there with just this content, whoever wrote it."""
+        path = self.path / name
+        return path.is_file() and path.read_bytes() == data
 
     def is_ours(self, name: str) -> bool:
         """Whether the file is there, just as we wrote it."""
@@ -39,11 +48,13 @@ class Folder:
 
     def write(self, files: dict[str, bytes]) -> list[str]:
         """Write each file that is free, and return the names of the others."""
-        free = {name: data for name, data in files.items() if self.is_free(name)}
+        same = {name for name, data in files.items() if self.holds(name, data)}
+        free = {name: data for name, data in files.items() if name in same or self.is_free(name)}
         new = {_stamp(name, data) for name, data in free.items()}
         self._save(self.stamps | new)  # in case we are interrupted
         for name, data in free.items():
-            put(self.path / name, data)
+            if name not in same:
+                put(self.path / name, data)
         self._save({stamp for stamp in self.stamps if _name(stamp) not in free} | new)
         return [name for name in files if name not in free]
 
@@ -62,13 +73,17 @@ class Folder:
 def put(path: Path, data: bytes) -> None:
     """Write a file whole or not at all: half a file would look like an edited one."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_bytes(data)
-    partial.replace(path)
+    write_atomically(path, data)
 
 
 def _stamp(name: str, data: bytes) -> str:
-    return f"{sha256(data).hexdigest()[:20]} {name}"
+    return f"{sha256(data).hexdigest()[:_HASH_DIGITS]} {name}"
+
+
+def _stamps_in(record: Any) -> set[str]:
+    if isinstance(record, dict):  # version 1 of a lessons' folder gives each name's whole hash
+        return {f"{str(digest)[:_HASH_DIGITS]} {name}" for name, digest in record.items()}
+    return set(map(str, record))
 
 
 def _name(stamp: str) -> str:

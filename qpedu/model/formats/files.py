@@ -60,7 +60,7 @@ def load(path: Path, encoding: str | None, notes: list[str]) -> list[str]:
 
 
 def save(path: Path, lines: list[str]) -> None:
-    """Write beside the file and then rename, so that it is never left half written."""
+    """Write the lines as UTF-8, gzipped if the name ends in .gz."""
     raw = "\n".join([*lines, ""]).encode()
     if path.suffix.lower() == ".gz":
         raw = gzip.compress(raw, compresslevel=6, mtime=0)
@@ -68,21 +68,26 @@ def save(path: Path, lines: list[str]) -> None:
         path = Path(os.path.realpath(path))  # a link stays a link
         if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
             raise ParseError("It is read-only, or not an ordinary file. Choose another name.")
-        draft = path.parent / f".qpedu-{os.urandom(8).hex()}"
-        try:
-            with draft.open("xb") as file:
-                if path.exists():
-                    shutil.copymode(path, draft)
-                file.write(raw)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_atomically(path, raw)
     except (OSError, ValueError) as error:
         raise ParseError(
             f"{getattr(error, 'strerror', None) or error}. Check the folder."
         ) from None
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """Write beside the file and then rename, so that it is never left half written."""
+    draft = path.parent / f".qpedu-{os.urandom(8).hex()}"
+    try:
+        with draft.open("xb") as file:
+            if path.exists():
+                shutil.copymode(path, draft)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def _check_size(size: int) -> None:
