@@ -1,37 +1,40 @@
 """The methods of the course as they are first stated, in plain NumPy. Start reading here.
 
-Each file holds one function, named for its method, with its helpers below it. No file needs
-another. The function takes the arrays of "minimize c'x + x'Hx/2 subject to Ax ≥ b" and a start x;
-one marked `@standard_form` takes Ax = b with bounds on x. In place of returning an answer it
-yields, which hands back the present point and carries on from there when asked for the next:
+Read active_set.py first, and then barrier.py. Most of the others build on one of those two.
+
+    File                     Lesson  What the method does
+
+    These search for the constraints that hold at the solution.
+    active_set.py            05      stay feasible; add a constraint that blocks, or drop one
+    add_drop.py              06      start outside the region; add and drop at once
+    concave.py               07      go to a vertex, and then along edges
+    dantzig_wolfe.py         08      pivot on the KKT equations
+    hashim.py                08      the same pivots, with one more rule for a nonconvex f
+    reduced_gradient.py      09      eliminate the basic variables, and move the rest
+
+    These stay inside the inequalities. You can read them without the first six.
+    barrier.py               10      minimize f plus a logarithmic barrier, as μ falls
+    path_following.py        13      Newton's method on x and the multipliers together
+    mehrotra.py              13      the same, with two solves for each factorization
+    potential_reduction.py   14      the same direction, with a function that judges each step
+    barqp.py                 15      a barrier method that need not start on Ax = b
+
+    These improve x and λ by simple updates, with no working set and no barrier.
+    projected_gradient.py    18      step against the gradient, and move back inside the bounds
+    augmented_lagrangian.py  18      minimize f plus a penalty, and update the multipliers
+    admm.py                  18      the same, taking x and the slacks in turn
+
+Each file holds one function, named for its method, with its helpers below it. It needs only NumPy
+and SciPy, so you can copy it anywhere and change it.
+
+The function takes the arrays of "minimize c'x + x'Hx/2 subject to Ax ≥ b" and a start x. Four take
+Ax = b with bounds on x instead, and carry the mark that marker.py explains. In place of returning
+an answer it yields, which hands back the present point and carries on when asked for the next:
 
     for step in textbook.active_set(H, c, A, b, x):
         print(step["x"])
 
     qpedu.solve(qp, textbook.active_set, x0=[1, 1])  # the same steps, and a check of the last
-
-Methods that search for the constraints that hold at the solution, in reading order:
-
-    active_set           stay feasible; add a constraint that blocks, or drop one (lesson 05)
-    add_drop             start outside the region; add and drop at once (06)
-    concave              go to a vertex, and then along edges (07)
-    dantzig_wolfe        pivot on the KKT equations (08)
-    hashim               the same pivots, with one more rule for a nonconvex f (08)
-    reduced_gradient     eliminate the basic variables, and move the rest (09)
-
-Methods that stay inside the inequalities, which you can read without the first six:
-
-    barrier              minimize f plus a logarithmic barrier, for smaller and smaller μ (10)
-    path_following       Newton's method on x and the multipliers together (13)
-    mehrotra             the same, with two solves for each factorization (13)
-    potential_reduction  the same direction, with a function that judges each step (14)
-    barqp                a barrier method that need not start on Ax = b (11, 15)
-
-Methods that improve x and λ by simple updates, and never choose a working set or a barrier:
-
-    projected_gradient    step against the gradient, and move back inside the bounds (18)
-    augmented_lagrangian  minimize f plus a penalty, and update the multipliers (18)
-    admm                  the same, taking x and the slacks in turn (18, 19)
 
 A docstring lists what its method assumes, and the method may fail if that does not hold. Each of
 the first eleven has a namesake in `qpedu.methods`, with the safeguards that make it reliable.

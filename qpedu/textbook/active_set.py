@@ -13,6 +13,28 @@ def active_set(H: NDArray, c: NDArray, A: NDArray, b: NDArray, x: NDArray) -> It
 
     Assumes that H is positive definite, that x is feasible, and that the constraints active at
     any one point have independent normals.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        A feasible start.
+
+    Yields
+    ------
+    dict
+        The point `x` and the `working` set, as rows of A counted from 0.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import active_set
+    >>> H, c = 2 * np.eye(2), np.array([-2.0, -4])  # the point nearest to (1, 2)
+    >>> A, b = np.array([[-1, -1], [1, 0], [0, 1]]), np.array([-2, 0, 0])  # x₁ + x₂ ≤ 2, x ≥ 0
+    >>> *_, last = active_set(H, c, A, b, np.array([0.5, 0.5]))
+    >>> last["x"].round(3)
+    array([0.5, 1.5])
     """
     if np.any(A @ x - b < -ZERO):
         raise ValueError("The active-set method needs a start that satisfies every constraint.")

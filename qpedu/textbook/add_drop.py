@@ -15,6 +15,30 @@ def add_drop(
 
     Assumes that H is positive definite, that no working set comes round again, that the first n
     normals in each are independent, and that ρ = penalty·‖H‖ makes room for a constraint too many.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        Not used.
+    penalty : float
+        The price ρ of relaxing a constraint too many, in units of ‖H‖.
+
+    Yields
+    ------
+    dict
+        The point `x` and the `working` set, as rows of A counted from 0.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import add_drop
+    >>> H, c = 2 * np.eye(2), np.array([-2.0, -4])  # the point nearest to (1, 2)
+    >>> A, b = np.array([[-1, -1], [1, 0], [0, 1]]), np.array([-2, 0, 0])  # x₁ + x₂ ≤ 2, x ≥ 0
+    >>> *_, last = add_drop(H, c, A, b, np.array([0.5, 0.5]))
+    >>> last["x"].round(3)
+    array([0.5, 1.5])
     """
     rho = penalty * float(np.linalg.norm(H, 2))  # the paper's μ
 

@@ -21,6 +21,34 @@ def admm(
 
     Assumes that H is positive semidefinite, that ρ > 0, that H + ρA'A is positive definite, and
     that a solution exists.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        Any start.
+    rho : float
+        The penalty, which stays fixed.
+    lam : ndarray, optional
+        The first multipliers, which by default are zero.
+    tolerance : float
+        Stop when the norms of both residuals are this small.
+
+    Yields
+    ------
+    dict
+        The point `x` and the `multipliers`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import admm
+    >>> H, c = 2 * np.eye(2), np.array([-2.0, -4])  # the point nearest to (1, 2)
+    >>> A, b = np.array([[-1, -1], [1, 0], [0, 1]]), np.array([-2, 0, 0])  # x₁ + x₂ ≤ 2, x ≥ 0
+    >>> *_, last = admm(H, c, A, b, np.zeros(2))
+    >>> last["x"].round(3)
+    array([0.5, 1.5])
     """
     # 1. Factorize once, and choose the first multipliers and slacks.
     factors = cho_factor(H + rho * A.T @ A)

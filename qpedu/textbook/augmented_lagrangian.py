@@ -21,6 +21,32 @@ def augmented_lagrangian(
     """Minimize c'x + x'Hx/2 subject to Ax ≥ b, from any x.
 
     Assumes that H is positive definite, that some point is feasible, and that ρ > 0.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        Any start.
+    rho : float
+        The penalty, which stays fixed.
+    tolerance : float
+        Stop when λ changes by this little, in units of ρ.
+
+    Yields
+    ------
+    dict
+        The point `x` and the `multipliers`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import augmented_lagrangian
+    >>> H, c = 2 * np.eye(2), np.array([-2.0, -4])  # the point nearest to (1, 2)
+    >>> A, b = np.array([[-1, -1], [1, 0], [0, 1]]), np.array([-2, 0, 0])  # x₁ + x₂ ≤ 2, x ≥ 0
+    >>> *_, last = augmented_lagrangian(H, c, A, b, np.zeros(2))
+    >>> last["x"].round(3)
+    array([0.5, 1.5])
     """
     # 1. Start with no multipliers.
     lam = np.zeros(len(b))

@@ -14,15 +14,12 @@ import numpy as np
 from numpy.linalg import norm
 from numpy.typing import NDArray
 
-from qpedu.textbook.marker import standard_form
-
 MOST_STEPS = 10  # Newton steps for one μ, §8.8
 ARMIJO = 0.5  # the γ of §4.10
 TO_BOUNDARY = 0.9  # the β of §4.10, for which the thesis gives no value
 HALVINGS = 30  # a line search gives up after this many
 
 
-@standard_form
 def barqp(
     H: NDArray,
     c: NDArray,
@@ -44,6 +41,43 @@ def barqp(
 
     Assumes that lb < x < ub, unless `cold_start` replaces x by the start of §8.8, and that B is
     strictly convex where Ax = b: the thesis's code does not follow negative curvature.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        A start strictly inside the bounds.
+    lb, ub : ndarray
+        The bounds, one of each for each variable. They may be infinite.
+    mu0, mu_final : float
+        The first and the last μ, in units of (1 + |f|)/n.
+    beta, gamma : float
+        μ becomes βμ once the residuals have fallen by the factor γ, or after ten steps.
+    nu : float
+        The weight of the linear term in B.
+    omega : float
+        The weight of ‖g_L‖ in the merit function.
+    delta : float
+        A regularization, for dependent rows.
+    cold_start : bool
+        Whether to ignore x, and start 1/ν from the bounds.
+
+    Yields
+    ------
+    dict
+        The point `x`, the multipliers `y` of the rows, and until the last step `mu`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import barqp
+    >>> H, c = 2 * np.eye(2), np.array([-2.0, -4])  # the point nearest to (1, 2)
+    >>> A, b = np.array([[1.0, 1]]), np.array([2.0])  # x₁ + x₂ = 2
+    >>> lb, ub = np.zeros(2), np.full(2, np.inf)
+    >>> *_, last = barqp(H, c, A, b, np.ones(2), lb, ub)
+    >>> last["x"].round(3)
+    array([0.5, 1.5])
     """
     # 1. Start strictly inside the bounds.
     if cold_start:
@@ -67,6 +101,9 @@ def barqp(
     # 6. Extrapolate to μ = 0, (8.7.2).
     alpha = min(beta / (1 - beta), longest_step(x, dx, lb, ub))
     yield dict(x=x + alpha * dx, y=y + alpha * dy, note="Extrapolate to the end of the path.")
+
+
+barqp.standard_form = True  # so that `qpedu.solve` passes it Ax = b: see marker.py
 
 
 def subproblem(

@@ -26,6 +26,32 @@ def barrier(
     Assumes that every slack is positive at x, that H is positive semidefinite, so that (3.6.4)
     always holds, and that B has one minimizer for each μ.
     The thesis leaves μ and δ open: here μ = μ₀, βμ₀, β²μ₀, ... until it is below `mu_min`.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        A start strictly inside every constraint.
+    mu0, mu_min : float
+        The first μ, and the value below which the last one lies.
+    beta, delta : float
+        μ becomes βμ once ‖∇B‖ ≤ δμ.
+
+    Yields
+    ------
+    dict
+        The point `x`, `mu`, and after the start an estimate of the `multipliers`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import barrier
+    >>> H, c = 2 * np.eye(2), np.array([-2.0, -4])  # the point nearest to (1, 2)
+    >>> A, b = np.array([[-1, -1], [1, 0], [0, 1]]), np.array([-2, 0, 0])  # x₁ + x₂ ≤ 2, x ≥ 0
+    >>> *_, last = barrier(H, c, A, b, np.array([0.5, 0.5]))
+    >>> last["x"].round(3)
+    array([0.5, 1.5])
     """
     # BA1. Start strictly inside the region.
     if np.any(A @ x - b <= 0):

@@ -16,6 +16,30 @@ def concave(
 
     Assumes that H is negative semidefinite, that x is feasible, that the region is bounded, and
     that no vertex has more than n active constraints.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        A feasible start.
+    eta : float
+        The trial step is up to ‖x‖/η long.
+
+    Yields
+    ------
+    dict
+        The point `x` and the `working` set, as rows of A counted from 0.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import concave
+    >>> H, c = -2 * np.eye(2), np.zeros(2)  # as far as possible from 0
+    >>> A, b = np.vstack([np.eye(2), -np.eye(2)]), np.array([-1.0, -1, -1, -1])  # −1 ≤ x ≤ 1
+    >>> *_, last = concave(H, c, A, b, np.array([0.5, -0.2]))
+    >>> last["x"].round(3)
+    array([ 1., -1.])
     """
     # 1. Start from a feasible point, with an empty working set.
     if np.any(A @ x - b < -ZERO):

@@ -19,6 +19,29 @@ def dantzig_wolfe(H: NDArray, c: NDArray, A: NDArray, b: NDArray, x: NDArray) ->
 
     Assumes that H is positive semidefinite, that x is feasible, and that no pivot is degenerate.
     The region must have a vertex, unless x is the only stationary point of its face.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        A feasible start.
+
+    Yields
+    ------
+    dict
+        The point `x` and the `working` set, as rows of A counted from 0. If f falls for ever, the
+        last has a `ray` along which it does.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import dantzig_wolfe
+    >>> H, c = 2 * np.eye(2), np.array([-2.0, -4])  # the point nearest to (1, 2)
+    >>> A, b = np.array([[-1, -1], [1, 0], [0, 1]]), np.array([-2, 0, 0])  # x₁ + x₂ ≤ 2, x ≥ 0
+    >>> *_, last = dantzig_wolfe(H, c, A, b, np.zeros(2))
+    >>> last["x"].round(3)
+    array([0.5, 1.5])
     """
     # 1. Find a complementary tableau. The paper takes one as given.
     W = active_constraints(A, b, x)

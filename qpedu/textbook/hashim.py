@@ -21,6 +21,29 @@ def hashim(H: NDArray, c: NDArray, A: NDArray, b: NDArray, x: NDArray) -> Iterat
 
     Assumes that x is feasible, that f is bounded below, and that no pivot is degenerate.
     The region must have a vertex, unless x is the only stationary point of its face.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        A feasible start.
+
+    Yields
+    ------
+    dict
+        The point `x` and the `working` set, as rows of A counted from 0. If f falls for ever, the
+        last has a `ray` along which it does.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import hashim
+    >>> H, c = np.diag([2.0, -2]), np.array([-1.0, -3])  # a saddle
+    >>> A, b = np.vstack([np.eye(2), -np.eye(2)]), np.array([-1.0, -1, -1, -1])  # −1 ≤ x ≤ 1
+    >>> *_, last = hashim(H, c, A, b, np.array([-1.0, -1]))
+    >>> last["x"].round(3)
+    array([0.5, 1. ])
     """
     # 1. Find a complementary tableau. The paper takes one as given.
     W = active_constraints(A, b, x)

@@ -9,10 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lu_factor, lu_solve
 
-from qpedu.textbook.marker import standard_form
 
-
-@standard_form
 def mehrotra(
     H: NDArray,
     c: NDArray,
@@ -26,6 +23,32 @@ def mehrotra(
 
     Assumes that x > 0, that A has independent rows, that H is positive semidefinite, and that
     there is a solution. The start and the step lengths are those of `path_following`.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        A positive start.
+    theta : float
+        A step goes at most this share of the way to a bound.
+    tolerance : float
+        Stop when the norm of the residuals is this small.
+
+    Yields
+    ------
+    dict
+        The point `x`, the multipliers `y` of the rows and `z` of the bounds, and `mu`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import mehrotra
+    >>> H, c = 2 * np.eye(2), np.array([-2.0, -4])  # the point nearest to (1, 2)
+    >>> A, b = np.array([[1.0, 1]]), np.array([2.0])  # x₁ + x₂ = 2
+    >>> *_, last = mehrotra(H, c, A, b, np.ones(2))
+    >>> last["x"].round(3)
+    array([0.5, 1.5])
     """
     # 1. Start with x > 0 and z > 0.
     if np.any(x <= 0):
@@ -45,6 +68,9 @@ def mehrotra(
         # 6. Take one step in x and another in y and z, so that x and z stay positive.
         primal, dual = step_length(x, dx, theta), step_length(z, dz, theta)
         x, y, z = x + primal * dx, y + dual * dy, z + dual * dz
+
+
+mehrotra.standard_form = True  # so that `qpedu.solve` passes it Ax = b: see marker.py
 
 
 def predict_and_correct(

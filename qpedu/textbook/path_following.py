@@ -5,10 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from qpedu.textbook.marker import standard_form
 
-
-@standard_form
 def path_following(
     H: NDArray,
     c: NDArray,
@@ -24,6 +21,34 @@ def path_following(
     Assumes that x > 0, that A has independent rows, that H is positive semidefinite on the null
     space of A, and that there is a solution.
     The thesis has no rule for μ. Here it falls at every step, in place of a search at a fixed μ.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        A positive start.
+    sigma : float
+        Each step aims at μ = σ times the mean of the products xⱼzⱼ.
+    theta : float
+        A step goes at most this share of the way to a bound.
+    tolerance : float
+        Stop when the norm of the residuals is this small.
+
+    Yields
+    ------
+    dict
+        The point `x`, the multipliers `y` of the rows and `z` of the bounds, and `mu`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import path_following
+    >>> H, c = 2 * np.eye(2), np.array([-2.0, -4])  # the point nearest to (1, 2)
+    >>> A, b = np.array([[1.0, 1]]), np.array([2.0])  # x₁ + x₂ = 2
+    >>> *_, last = path_following(H, c, A, b, np.ones(2))
+    >>> last["x"].round(3)
+    array([0.5, 1.5])
     """
     # 1. Start with x > 0 and z > 0. The thesis leaves z open: here it is as large as the gradient.
     if np.any(x <= 0):
@@ -41,6 +66,9 @@ def path_following(
         primal, dual = step_length(x, dx, theta), step_length(z, dz, theta)
         x, y, z = x + primal * dx, y + dual * dy, z + dual * dz
         yield dict(x=x, y=y, z=z, mu=mu)
+
+
+path_following.standard_form = True  # so that `qpedu.solve` passes it Ax = b: see marker.py
 
 
 def residuals(

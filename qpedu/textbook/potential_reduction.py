@@ -33,6 +33,38 @@ def potential_reduction(
 
     Assumes that H is positive semidefinite, that s > 0 at x, and that Ω⁰ is not empty.
     The paper's ε is 1e-5, which can stop short of the accuracy that `qpedu.solve` asks for.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        A start strictly inside every constraint.
+    lam : ndarray, optional
+        Positive first multipliers, with c + Hx = A'λ. Without them a start is found from x.
+    extra_weight : float
+        The weight γ in the potential, less the number of constraints.
+    sigma : float
+        The first centring parameter.
+    alpha, rho, beta : float
+        Armijo's margin, the factor that cuts a step, and the first step to try.
+    epsilon : float
+        Stop when the gap s'λ is this small.
+
+    Yields
+    ------
+    dict
+        The point `x`, and the `multipliers` once there are any.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import potential_reduction
+    >>> H, c = 2 * np.eye(2), np.array([-2.0, -4])  # the point nearest to (1, 2)
+    >>> A, b = np.array([[-1, -1], [1, 0], [0, 1]]), np.array([-2, 0, 0])  # x₁ + x₂ ≤ 2, x ≥ 0
+    >>> *_, last = potential_reduction(H, c, A, b, np.array([0.5, 0.5]))
+    >>> last["x"].round(3)
+    array([0.5, 1.5])
     """
     # 1. Start in Ω⁰.
     if np.any(A @ x - b <= 0):

@@ -18,6 +18,32 @@ def projected_gradient(
     """Minimize c'x + x'Hx/2 subject to Ax ≥ b, where each row of A is a bound on one variable.
 
     Assumes that H is positive definite, and that 0 < α < 2/h for its largest eigenvalue h.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        Any start.
+    alpha : float, optional
+        The step length. By default it is 1/h.
+    tolerance : float
+        Stop when a step is this short, in units of α.
+
+    Yields
+    ------
+    dict
+        The point `x`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import projected_gradient
+    >>> H, c = 2 * np.eye(2), np.array([-1.0, -4])  # the point nearest to (0.5, 2)
+    >>> A, b = np.vstack([np.eye(2), -np.eye(2)]), np.array([-1.0, -1, -1, -1])  # −1 ≤ x ≤ 1
+    >>> *_, last = projected_gradient(H, c, A, b, np.zeros(2))
+    >>> last["x"].round(3)
+    array([0.5, 1. ])
     """
     # 1. Choose the step length, and move the start into the box.
     if alpha is None:

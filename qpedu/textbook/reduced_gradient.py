@@ -12,8 +12,6 @@ import numpy as np
 from numpy.linalg import norm
 from numpy.typing import NDArray
 
-from qpedu.textbook.marker import standard_form
-
 ZERO = 1e-9  # a residual, pivot or distance to a bound smaller than this is rounding error
 EPS = float(np.finfo(float).eps)  # the paper's ε, the accuracy of the machine
 ETA_G, ETA_M, LEAST_RGFL = 0.2, 0.7, 1e-3  # Algorithm 2.5: how small TO1 wants z_S to be
@@ -21,7 +19,6 @@ EPS_X, EPS_F, EPS_G = 0.1, 0.01, 1e-4  # Algorithm 2.5: a small change in x or f
 MU_0, MU_1 = 0.1, 0.9  # §2.4: the line search's conditions on f and on its slope
 
 
-@standard_form
 def reduced_gradient(
     H: NDArray,
     c: NDArray,
@@ -36,6 +33,35 @@ def reduced_gradient(
     """Find a KKT point of c'x + x'Hx/2 subject to Ax = b and lb ≤ x ≤ ub.
 
     Assumes that x is feasible, that A has independent rows, and that f is bounded below.
+
+    Parameters
+    ----------
+    H, c, A, b : ndarray
+        The problem, with shapes (n, n), (n,), (m, n) and (m,).
+    x : ndarray
+        A feasible start.
+    lb, ub : ndarray
+        The bounds, one of each for each variable. They may be infinite.
+    eta_opt : float
+        Stop when the downhill part of the reduced gradient is this small.
+    phi : int
+        How many variables to try singly when a direction is blocked at once.
+
+    Yields
+    ------
+    dict
+        The point `x`, the multipliers `y` of the rows, and as `working` the nonbasic variables.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from qpedu.textbook import reduced_gradient
+    >>> H, c = 2 * np.eye(2), np.array([-2.0, -4])  # the point nearest to (1, 2)
+    >>> A, b = np.array([[1.0, 1]]), np.array([2.0])  # x₁ + x₂ = 2
+    >>> lb, ub = np.zeros(2), np.full(2, np.inf)
+    >>> *_, last = reduced_gradient(H, c, A, b, np.ones(2), lb, ub)
+    >>> last["x"].round(3)
+    array([0.5, 1.5])
     """
     B = first_basis(A, b, x, lb, ub)
     majors: list[float] = []  # ‖z_S‖ after each gradient step
@@ -67,6 +93,9 @@ def reduced_gradient(
         change = step_length(H, z, p, x, lb, ub) * p
         x = x + change
         B = make_maximal(A, B, x, lb, ub)
+
+
+reduced_gradient.standard_form = True  # so that `qpedu.solve` passes it Ax = b: see marker.py
 
 
 def at_bound(x: NDArray, lb: NDArray, ub: NDArray) -> NDArray:

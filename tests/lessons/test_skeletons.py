@@ -26,7 +26,8 @@ def finished(method, **changes):
 
 
 def definitions(code):
-    """The text of each function and constant at the top level."""
+    """The text of each function and constant at the top level, less the reference sections."""
+    code = re.sub(r'\n\n    Parameters\n.*?(?=\n    """)', "", code, flags=re.S)
     kinds = ast.FunctionDef | ast.Assign
     nodes = [node for node in ast.parse(code).body if isinstance(node, kinds)]
     return [ast.get_source_segment(code, node) for node in nodes]
@@ -42,6 +43,8 @@ def folded(method):
 def test_the_folded_solution_is_the_textbook_function(method):
     file = Path(import_module(f"qpedu.textbook.{method}").__file__).read_text(encoding="utf-8")
     assert f"def {method}(" in folded(method)
+    marked = hasattr(getattr(textbook, method), "standard_form")
+    assert ("@standard_form" in folded(method)) == marked
     assert set(definitions(folded(method))) <= set(definitions(file))
 
 

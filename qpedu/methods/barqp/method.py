@@ -1,7 +1,7 @@
 """BARQP, a single-phase primal barrier method: x need not satisfy Ax = b until the end.
 
 Ponceleón, *Barrier Methods for Large-Scale Quadratic Programming*, chapters 4 and 8. This file
-lowers μ; `parts/subproblem.py` does the work for one μ.
+lowers μ; `subproblem.py` does the work for one μ.
 """
 
 from dataclasses import dataclass
