@@ -1,42 +1,29 @@
 """How far (x, λ) is from the KKT conditions (Ponceleón, Lemma 2.2.1 and §2.5).
 
-A point is measured twice, and must pass both times. The first test is in the user's units, so that
-the answer is accurate as it is printed. The second is in the problem's own units, so that no choice
-of units or of origin can make a wrong point look right.
+A point is measured twice, and must pass both times. The first test, in `kkt.py`, is in the user's
+units, so that the answer is accurate as it is printed. The second is in the problem's own units, so
+that no choice of units or of origin can make a wrong point look right.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
+from qpedu.judge.kkt import Errors, kkt_test
 from qpedu.judge.scales import REAL, ScaledPoint, Scales
+from qpedu.judge.tolerances import ACCURACY, SUM_ROUNDING, objective_unit
 from qpedu.judge.units import cached_per_problem, like_units, own_units
 from qpedu.linalg.arrays import TINY, Vector, largest
 from qpedu.model.nonlinear import Problem, local_model
 from qpedu.model.problem import QP
 
-ACCURACY = 1e-6  # relative, in the user's units
 OWN_PRIMAL = 1e-6  # a violation, as a share of the problem's length
 OWN_DUAL = 1e-5  # an entry of g − A'λ, or Σ|λᵢsᵢ|, as a share of g's size or of f's variation
 OWN_OBJECTIVE = 2e-7  # the error in f, as a share of its variation
-SUM_ROUNDING = 1e-13  # of a long sum that a method has solved for, beside the sum of its terms
-SPILL = 1e-12  # the share of a vector's largest entry that a solve may spill into the others
-HALF_ULP = 1e-16  # the least error of any arithmetic, beside its terms
-FEW_ULPS = 10 * HALF_ULP  # that of a short sum
-MOST_NOISE = 10 * ACCURACY  # the most that rounding may excuse, beside g: a huge x is no excuse
 MOST_LENIENT = 100.0  # as if the length were ten times what it is
 LONG_WAY = 100.0  # curvature usually ends a slope well within that length
 ROUGH_MARGIN = 0.1  # a digit to spare, since rough scales may be too large
 OBJECTIVE_MARGIN = 0.5  # what a method aims at, since f may be small beside its variation
-
-
-class Errors(NamedTuple):
-    """How far (x, λ) is from the KKT conditions. Each is over its tolerance, so up to 1 passes."""
-
-    primal: float  # x satisfies the constraints
-    dual: float  # g = A'λ, with λ ≥ 0 on the inequalities
-    gap: float  # the primal and dual objectives agree
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,31 +90,26 @@ def _latest(qp: QP) -> dict[bytes, Measurement]:
 @np.errstate(all="ignore")  # data that overflow give NaN, which passes no test
 def _measure(problem: Problem, x: Vector, multipliers: Vector) -> Measurement:
     qp = local_model(problem, x, multipliers)
-    limits = qp.constraints
     exact = qp is problem
-    lam = np.where(limits.equality, multipliers, np.maximum(multipliers, 0.0))
     unit = objective_unit(qp) if exact else 1.0
-    residual = qp.gradient(x) - limits.combine(lam)
-    rounding = abs(qp.H) @ np.abs(x)
-    primal = largest(limits.violation(x) / (limits.tolerance(x) + TINY))
-    dual, cautious_dual = _dual_errors(qp, x, lam, residual, rounding, unit)
-    allowed = _allowed_gap(qp, x, rounding, unit)
-    complementarity = np.abs(lam) @ np.abs(limits.slack(x))
-    estimate = complementarity + abs(residual @ x)  # (2.5.8)
-    if not max(primal, dual, complementarity / allowed) <= 1:
-        return Measurement(_errors(primal, dual, estimate / allowed))
+    first = kkt_test(qp, x, multipliers, unit)
+    primal, dual, _ = first.errors
+    residual, allowed = first.residual, first.allowed
+    estimate = first.complementarity + abs(residual @ x)  # (2.5.8)
+    if not max(first.errors) <= 1:
+        return Measurement(_errors(primal, dual, estimate / allowed.gap))
 
-    view = ScaledPoint(qp, x, lam, exact)
+    view = ScaledPoint(qp, x, first.lam, exact)
     scales = view.scales()
     if scales.error is None:
-        dual = cautious_dual
+        dual = largest((np.abs(residual) + allowed.doubt) / allowed.cautious_residual)
         # A slope that is left over may go on for the problem's whole length.
         left_over = np.maximum(np.abs(residual) - _residual_noise(view) / view.units.variable, 0.0)
         estimate = max(estimate, float(left_over @ scales.variable_length) / LONG_WAY)
     else:  # the true error in f is known, which residuals can hide or overstate
-        estimate = max(complementarity, scales.error)
+        estimate = max(first.complementarity, scales.error)
     own = _own_errors(view, scales, residual)
-    given = _errors(primal, dual, estimate / allowed)
+    given = _errors(primal, dual, estimate / allowed.gap)
     return Measurement(given, own, scales, _leniency(qp, scales, unit))
 
 
@@ -177,35 +159,6 @@ def violated_constraints(qp: QP, x: Vector) -> Vector:
 def active_constraints(qp: QP, x: Vector) -> Vector:
     """The indices of the constraints on which x lies, to the accuracy of the first test."""
     return np.flatnonzero(np.abs(qp.slack(x)) <= qp.constraints.tolerance(x))
-
-
-def objective_unit(qp: QP) -> float:
-    """What counts as 1 in the objective: less, if all of its coefficients are small."""
-    return min(1.0, max(largest(qp.c), largest(qp.H))) or 1.0
-
-
-def _dual_errors(
-    qp: QP, x: Vector, lam: Vector, residual: Vector, rounding: Vector, unit: float
-) -> tuple[float, float]:
-    """Each entry of g − A'λ, beside the size of its terms; and again, if a huge λ is no excuse."""
-    z = qp.constraints.split(lam)[1]
-    terms = np.abs(qp.c) + np.abs(qp.H @ x)
-    terms += np.minimum(np.abs(z), largest(terms))
-    normal_terms = qp.constraints.combine_magnitudes(lam)
-    noise = SUM_ROUNDING * (rounding + normal_terms) + SPILL * largest(terms)
-    noise = np.minimum(noise, MOST_NOISE * (unit + largest(terms)))
-    doubt = HALF_ULP * rounding  # at a huge x, a residual of zero may be mere luck
-    error = np.abs(residual) + doubt
-    allowed = ACCURACY * (unit + terms) + noise
-    return largest(error / (allowed + FEW_ULPS * normal_terms)), largest(error / allowed)
-
-
-def _allowed_gap(qp: QP, x: Vector, rounding: Vector, unit: float) -> float:
-    """The error in f that passes. A constant can make f smaller, but never excuses an error."""
-    value = (qp.c + qp.H @ x / 2) @ x
-    size = max(unit, min(abs(value), abs(value + qp.constant)))
-    noise = FEW_ULPS * (np.abs(qp.c) + rounding) @ np.abs(x)
-    return float(ACCURACY / 2 * size + min(noise, ACCURACY * abs(value)))
 
 
 def _own_errors(view: ScaledPoint, scales: Scales, residual: Vector) -> Errors:
