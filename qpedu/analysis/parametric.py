@@ -9,6 +9,7 @@ import numpy as np
 
 from qpedu.errors import QPError, require_size
 from qpedu.linalg.arrays import Vector, as_vector
+from qpedu.linalg.largest_ball import largest_ball
 from qpedu.problems.cart import ParametricQP
 
 MOST_CONSTRAINTS = 16  # every subset is tried, so each one more doubles the work
@@ -76,13 +77,7 @@ def _independent(normals: np.ndarray) -> bool:
 
 
 def _has_interior(limits: np.ndarray) -> bool:
-    """Find the largest ball in the region, up to radius 1. That is a linear program."""
-    from scipy.optimize import linprog
-
-    normals, constants = limits[:, :-1], limits[:, -1]
-    # The variables are the centre and the radius r. Each side must be at least r from the centre.
-    rows = np.column_stack([-normals, np.linalg.norm(normals, axis=1)])
-    cost = np.append(np.zeros(normals.shape[1]), -1.0)
-    bounds = [(None, None)] * normals.shape[1] + [(0, 1)]
-    ball = linprog(cost, rows, constants, bounds=bounds)
-    return bool(ball.success and ball.x[-1] > THINNEST)
+    """Whether the region holds a ball of some size."""
+    limits = np.where(np.abs(limits) > ZERO, limits, 0.0)  # a row of rounding errors is no limit
+    ball = largest_ball(limits[:, :-1], -limits[:, -1], most=1.0)
+    return ball is not None and ball.radius > THINNEST

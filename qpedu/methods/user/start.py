@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.linalg import null_space
 
-from qpedu.judge import certificates
 from qpedu.linalg.arrays import Vector, dense
+from qpedu.linalg.largest_ball import largest_ball
 from qpedu.model.problem import QP
 
 WIDEST = 2.0  # in an unbounded region, look no further than this from the constraints
@@ -49,20 +49,10 @@ def _room(qp: QP, x: Vector) -> float:
 
 
 def _deepest_point(qp: QP) -> Vector | None:
-    """The x of the LP: maximize t, where x is at least t inside every inequality."""
+    """A point as far inside the inequalities as any, up to WIDEST."""
     limits = qp.constraints
-    margins = np.where(limits.equality, 0.0, _lengths(qp))
-    deeper = QP(
-        None,
-        np.append(np.zeros(qp.n), -1.0),
-        A=np.column_stack([dense(limits.A), -margins]),
-        row_lb=limits.b,
-        row_ub=np.where(limits.equality, limits.b, np.inf),
-        lb=np.append(np.full(qp.n, -np.inf), 0.0),
-        ub=np.append(np.full(qp.n, np.inf), WIDEST),
-    )
-    found = certificates.feasible_point(deeper, deeper.c)
-    return None if found is None else found[:-1]
+    ball = largest_ball(dense(limits.A), limits.b, limits.equality, most=WIDEST)
+    return ball.centre if ball is not None and limits.feasible(ball.centre) else None
 
 
 def _nearest_to_origin(qp: QP, room: float) -> Vector:

@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import null_space
-from scipy.optimize import linprog
 from scipy.spatial import HalfspaceIntersection
 
 from qpedu.linalg.arrays import Vector, dense
+from qpedu.linalg.largest_ball import largest_ball
 from qpedu.model.nonlinear import Problem
 
-NEAR = 1e-6  # in the cube, a distance that counts as none: ten times linprog's tolerance
+NEAR = 1e-6  # in the cube, a distance that counts as none: well above linprog's tolerance
 ROUNDING = 16 * float(np.finfo(float).eps)  # in a slack, beside the size of x
 MOST_BLUR = 1e-2  # however far off the origin is, a larger distance is never taken for none
 BEYOND = 2.0  # a plane this far from the cube's centre misses the cube
@@ -177,16 +177,14 @@ def corners(A: NDArray, b: Vector, near: float) -> NDArray:
         return np.zeros((1, 0))
     A, b = A[real] / lengths[real, None], b[real] / lengths[real]
 
-    # The largest ball inside: maximize r subject to Au − r ≥ b.
-    cost, rows = np.append(np.zeros(n), -1.0), np.column_stack([-A, np.ones(len(A))])
-    ball = linprog(cost, rows, -b, bounds=(None, None))
-    if not ball.success or ball.x[-1] < -near:
+    ball = largest_ball(A, b, least=-np.inf)
+    if ball is None or ball.radius < -near:
         return nothing
-    centre, radius = ball.x[:-1], ball.x[-1]
+    centre, radius = ball.centre, ball.radius
 
     if radius <= near:
         # No room: the set lies in the plane that presses hardest on the ball. Look there.
-        Z = null_space(A[[np.argmin(ball.ineqlin.marginals)]])
+        Z = null_space(A[[np.argmax(ball.multipliers)]])
         return centre + corners(A @ Z, np.minimum(b - A @ centre, 0.0), near) @ Z.T
     if n == 1:
         return np.array([centre - radius, centre + radius])
