@@ -31,7 +31,8 @@ def in_jupyterlab() -> bool:
     """Whether JupyterLab asked for the cell that is running."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     request = getattr(shell, "parent_header", None) or {}
-    return "deletedCells" in request.get("metadata", {})  # which it sends with every cell
+    # It sends this key with every cell, but does not promise to. A browser test watches for it.
+    return "deletedCells" in request.get("metadata", {})
 
 
 @style.styled()

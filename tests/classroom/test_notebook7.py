@@ -27,5 +27,17 @@ def test_the_first_lesson_runs_and_every_widget_answers():
                 at, *_ = next(control for control in widget.controls() if len(control) > 1)
                 widget.slide("ArrowLeft" if at else "ArrowRight")
             assert widget.look() != before and widget.controls() == widget.knobs()
+        switch = widgets[0].box.get_by_role("checkbox")
+        with widgets[0].answering():
+            switch.press("Enter")
+        assert switch.is_checked()
         expect(notebook.page.locator(".qpedu-still:visible")).to_have_count(0)
         assert notebook.errors() == []
+
+        notebook.write("menu.ipynb", ["import qpedu", "qpedu.playground()"])
+        [playground] = notebook.run("menu.ipynb")
+        menu = playground.box.locator("select").first
+        before = menu.input_value()
+        with playground.answering():
+            menu.press("ArrowDown")
+        assert menu.input_value() != before and playground.controls() == playground.knobs()

@@ -16,7 +16,8 @@ from tests.support.students import fill
 pytestmark = pytest.mark.browser
 
 FIRST = "00_start_here.ipynb"
-ONWARD = "Space", "PageDown"
+ONWARD, BACK = ("Space", "PageDown"), ("Shift+Space", "PageUp")
+NOTEBOOK = "jupyterapp.shell.currentWidget.content"
 SCENES = """
 import qpedu
 from qpedu.problems import pentagon
@@ -61,10 +62,30 @@ RECORD_GLIDES = """() => {
         return animate.call(this, frames, timing);
     };
 }"""
+# Notes what our scripts, which are loaded from blobs, attach to the page as a whole.
+RECORD_WATCHERS = """() => {
+    window.watchers = new Map();
+    const after = (owner, name, note) => {
+        const original = owner[name];
+        owner[name] = function (...given) {
+            if (new Error().stack.split("\\n")[2]?.includes("blob:")) note(this, ...given);
+            return original.apply(this, given);
+        };
+    };
+    for (const page of [window, document, document.body]) {
+        after(page, "addEventListener", (_, kind, listener) => watchers.set(listener, kind));
+        after(page, "removeEventListener", (_, kind, listener) => watchers.delete(listener));
+    }
+    after(MutationObserver.prototype, "observe", (it) => watchers.set(it, "MutationObserver"));
+    after(MutationObserver.prototype, "disconnect", (it) => watchers.delete(it));
+}"""
+WATCHERS = "[...watchers.values()].sort()"
 MOVED_UP = "([element, top]) => element.getBoundingClientRect().top < top"
 RUN = """(code) => {
     jupyterapp.shell.currentWidget.sessionContext.session.kernel.requestExecute({ code });
 }"""
+SLIDE_KEYS_APPLY = """() => jupyterapp.commands.keyBindings.some(
+    ({ command, selector }) => command.startsWith("qpedu:") && document.querySelector(selector))"""
 KEY_THAT_MOVES = """(control) => {
     if (control.type === "checkbox") return "Enter";
     if (control.options) return control.selectedIndex ? "ArrowUp" : "ArrowDown";
@@ -156,6 +177,33 @@ def test_the_step_slider_follows_the_length_of_the_run(lab):
     assert min(lengths) < 6 < max(lengths)  # the first run had 6
 
 
+def test_slide_keys_work_before_any_cell_has_run(lab):
+    page, starts = lab.page, lab.slide_starts(FIRST)
+    lab.load(FIRST)
+    lab.present()
+    onward = [lab.turn(key)["cell"] for key, _ in zip(cycle(ONWARD), starts[1:])]
+    back = [lab.turn(key)["cell"] for key, _ in zip(cycle(BACK), starts[1:])]
+    assert onward == starts[1:] and back == starts[-2::-1]
+    for lose_focus in "document.activeElement.blur()", f"{NOTEBOOK}.node.focus()":
+        for key, there in ("Space", starts[1]), ("Shift+Space", starts[0]):
+            page.evaluate(lose_focus)
+            assert lab.turn(key)["cell"] == there
+    assert page.locator(".qpedu-explorer").count() == 0
+
+    # In an editor on a slide, Space types.
+    while not (editors := page.locator(".jp-deck-mod-visible .cm-content:visible")).count():
+        lab.turn("Space")
+    here, words = lab.slide()["cell"], editors.first.text_content()
+    editors.first.press("Space")
+    assert editors.first.text_content() != words and lab.slide()["cell"] == here
+    page.keyboard.press("Backspace")
+    page.keyboard.press("Escape")
+
+    assert page.evaluate(SLIDE_KEYS_APPLY)
+    lab.stop_presenting()
+    assert not page.evaluate(SLIDE_KEYS_APPLY)
+
+
 def test_slide_keys_work_after_using_a_widget(lab):
     stepper, _ = lab.run(FIRST)
     lab.present(1920, 1080)
@@ -218,7 +266,7 @@ def test_a_picture_stands_in_when_the_kernel_has_gone(lab):
     try:
         choose("Shut Down Kernel")
         only_pictures()
-        lab.open(FIRST)
+        lab.load(FIRST)
         page.get_by_text("model not found").first.wait_for(state="attached")
         only_pictures()
         lab.command("notebook:run-all-cells")
@@ -233,6 +281,31 @@ def scratch(lab):
     """The name of a notebook that holds CELLS."""
     lab.write("scratch.ipynb", CELLS)
     return "scratch.ipynb"
+
+
+def test_the_kernel_can_tell_that_jupyterlab_is_asking(lab):
+    asking = "print('Metadata:', list(get_ipython().parent_header['metadata']))"
+    lab.write("asking.ipynb", [f"import qpedu\n{asking}\nqpedu.plot(qpedu.problems.pentagon)"])
+    lab.run("asking.ipynb")
+    said, picture = lab.page.evaluate(f"{NOTEBOOK}.model.cells.get(0).outputs.toJSON()")
+    assert "qpedu-drawn" in picture["data"].get("text/html", ""), (
+        "in_jupyterlab() in qpedu/views/jupyterlab.py did not recognize JupyterLab, so users get "
+        "plain PNGs, and no still picture for a dead widget. It looks for the key `deletedCells` "
+        f"in the metadata of a request to run a cell. {said['text']}"
+    )
+
+
+def test_widgets_leave_no_listener_or_observer_on_the_page(lab, scratch):
+    lab.load(scratch)
+    lab.page.evaluate(RECORD_WATCHERS)
+    lab.run_all(scratch)
+    watching = ["MutationObserver", "resize"]
+    assert lab.page.evaluate(WATCHERS) == watching  # one of each, however many widgets
+    lab.page.evaluate(f"{NOTEBOOK}.model.cells.get(1).outputs.clear()")
+    expect(lab.page.locator(".qpedu-explorer")).to_have_count(3)
+    assert lab.page.evaluate(WATCHERS) == watching
+    lab.command("notebook:clear-all-cell-outputs")
+    lab.page.wait_for_function(f"!{WATCHERS}.length")
 
 
 def test_menus_and_buttons_by_keyboard(lab, scratch):
@@ -251,6 +324,12 @@ def test_menus_and_buttons_by_keyboard(lab, scratch):
     with game.answering():
         lab.page.keyboard.press("Enter")
     assert has_focus(game.box) and lab.errors() == []
+
+    # Jupyter's other shortcuts still work from a control.
+    count = f"{NOTEBOOK}.model.cells.get(3).executionCount"
+    before = lab.page.evaluate(count)
+    playground.box.locator(".noUi-handle").first.press("ControlOrMeta+Enter")
+    lab.page.wait_for_function(f"{count} > {before}")
 
 
 def test_hovering_gliding_and_the_theme(lab, scratch):
@@ -294,11 +373,11 @@ def test_zooming_panning_and_turning(lab, scratch):
 
     marks.reveal()
     page.mouse.move(*marks.pixel((0.5, 0.5)))
-    top, frame = marks.image.bounding_box()["y"], marks.svg_frame()
+    top, frame = marks.image.bounding_box()["y"], marks.frame()
     page.mouse.wheel(0, 60)
     page.wait_for_function(MOVED_UP, arg=[marks.image.element_handle(), top])
     marks.settle()
-    assert marks.svg_frame() == frame
+    assert marks.frame() == frame
 
     with marks.answering():
         page.mouse.move(*marks.pixel((0.5, 0.5)))
@@ -328,11 +407,11 @@ def test_zooming_panning_and_turning(lab, scratch):
 
     # The ring does not wait for the kernel, which is kept busy here until a file appears.
     page.evaluate(RUN, "import os, time\nwhile not os.path.exists('go'): time.sleep(0.05)")
-    frame = marks.svg_frame()
+    frame = marks.frame()
     page.mouse.move(*marks.ring("spot"))
     page.mouse.down()
     page.mouse.move(*marks.pixel((0.8, 0.2)), steps=3)
-    ring, waiting = marks.ring("spot"), marks.svg_frame() == frame
+    ring, waiting = marks.ring("spot"), marks.frame() == frame
     page.mouse.up()
     (lab.folder / "go").touch()
     assert waiting and ring == pytest.approx(marks.pixel((0.8, 0.2)), abs=2)

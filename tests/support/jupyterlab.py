@@ -24,6 +24,21 @@ PATIENCE = 120_000  # milliseconds
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
 PAINTED = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+# For locators that begin "dom=". Playwright's own CSS visits every element, to search shadow trees
+# too, and a lesson has tens of thousands.
+DOM_ENGINE = """({
+    query: (root, selector) => root.querySelector(selector),
+    queryAll: (root, selector) => [...root.querySelectorAll(selector)],
+})"""
+# Opens a notebook in place of those that are open, whose changes are dropped.
+REPLACE = """async (path) => {
+    await jupyterapp.commands.execute("deck:stop");
+    await jupyterapp.serviceManager.sessions.shutdownAll();
+    for (const widget of [...jupyterapp.shell.widgets("main")]) widget.context && widget.dispose();
+    const panel = await jupyterapp.commands.execute("docmanager:open", { path });
+    await panel.revealed;
+    jupyterapp.shell.activateById(panel.id);
+}"""
 # Which cells are on the slide, whether any is cut off, and each picture's share of the screen.
 SLIDE = """() => {
     const notebook = jupyterapp.shell.currentWidget.content;
@@ -94,6 +109,7 @@ def browser_page():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
+        playwright.selectors.register("dom", DOM_ENGINE)
         browser = playwright.chromium.launch(executable_path=chromium(), args=QUIET)
         try:
             page = browser.new_page(viewport={"width": 1280, "height": 720})
@@ -187,7 +203,15 @@ class Lab:
         self.page.evaluate(PAINTED)
 
     def open(self, name):
-        """Open a notebook alone, with a fresh kernel."""
+        """Open a notebook alone, with a fresh kernel. JupyterLab is slow to load, so it is kept."""
+        if not self.page.url.startswith(self.address):
+            return self.load(name)
+        self.resize(1280, 720)
+        self.page.evaluate(REPLACE, name)
+        self.page.wait_for_function(IDLE)
+
+    def load(self, name):
+        """Open a notebook alone, with a fresh kernel, on a fresh page."""
         if self.page.url.startswith(self.address):
             self.page.evaluate("() => jupyterapp.serviceManager.sessions.shutdownAll()")
         self.page.goto(f"{self.address}/lab/tree/{name}?reset&token={self.token}")
@@ -197,6 +221,10 @@ class Lab:
     def run(self, name):
         """Open a notebook, run all of it, and return its widgets."""
         self.open(name)
+        return self.run_all(name)
+
+    def run_all(self, name):
+        """Run all of the notebook that is open, and return its widgets."""
         self.command("notebook:run-all-cells")
         cells = json.loads((self.folder / name).read_text(encoding="utf-8"))["cells"]
         shown = [o.get("data", {}) for cell in cells for o in cell.get("outputs", [])]
@@ -205,7 +233,7 @@ class Lab:
         self.page.wait_for_function(
             "n => document.querySelectorAll('.qpedu-picture[data-frame]').length >= n", arg=count
         )
-        return [Widget(self.page, box) for box in self.page.locator(".qpedu-explorer").all()]
+        return [Widget(self.page, box) for box in self.page.locator("dom=.qpedu-explorer").all()]
 
     def select(self, cell_id):
         """Make this cell the active one, and return its place on the page."""
@@ -217,7 +245,7 @@ class Lab:
             }""",
             cell_id,
         )
-        return self.page.locator(".jp-Notebook .jp-Cell.jp-mod-active")
+        return self.page.locator("dom=.jp-Notebook .jp-Cell.jp-mod-active")
 
     def rerun(self, cell_id, typed=None):
         """Run one cell again, after typing over its text. Returns the cell."""
@@ -233,8 +261,8 @@ class Lab:
         """Show the open notebook's first slide, by the toolbar's button."""
         self.resize(width, height)
         self.page.evaluate("jupyterapp.shell.currentWidget.content.activeCellIndex = 0")
-        self.page.locator("[data-command='deck:toggle']:visible").click()
-        self.page.locator(".jp-deck-mod-visible").first.wait_for()
+        self.page.locator("dom=[data-command='deck:toggle']").filter(visible=True).click()
+        self.page.locator("dom=.jp-deck-mod-visible").first.wait_for()
 
     def stop_presenting(self):
         self.command("deck:stop")
@@ -264,7 +292,7 @@ class Lab:
     def errors(self):
         """Whatever went wrong in a cell, in a widget, or in our own script."""
         places = "[data-mime-type='application/vnd.jupyter.stderr'], .jupyter-widgets-error-widget"
-        said = self.page.locator(f"{places}, .qpedu-problem").all_inner_texts()
+        said = self.page.locator(f"dom={places}, .qpedu-problem").all_inner_texts()
         ours = [error for error in self.script_errors if "blob:" in error]
         return [words for words in said if words.strip()] + ours
 
@@ -279,7 +307,7 @@ class Notebook7(Lab):
 class Widget:
     def __init__(self, page, box):
         self.page, self.box = page, box
-        self.image, self.panel = box.locator(".qpedu-picture"), box.locator(".qpedu-panel")
+        self.image, self.panel = box.locator("dom=.qpedu-picture"), box.locator("dom=.qpedu-panel")
 
     def look(self):
         """The picture's drawing, and the words beside it."""
@@ -296,7 +324,7 @@ class Widget:
     def settle(self):
         """Wait until the kernel has answered everything, and the answers have been shown."""
         seen = None
-        while seen != (seen := (self.knobs(), self.controls(), self.svg_frame())):
+        while seen != (seen := (self.knobs(), self.controls(), self.frame())):
             self.page.evaluate(PAINTED)
 
     def frame(self):
@@ -318,7 +346,7 @@ class Widget:
     def answering(self):
         """Wait, after the block, until a new frame is shown and no more follow."""
         self.reveal()
-        before = self.svg_frame()
+        before = self.frame()
         yield
         image = self.image.element_handle()
         self.page.wait_for_function("([e, old]) => e.dataset.frame != old", arg=[image, before])

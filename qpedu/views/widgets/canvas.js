@@ -53,7 +53,6 @@ async function render({ model, el }) {
   const view = new PictureView(el, model.get("caption"));
   const requests = new Requests(model);
   const gestures = new Gestures(view, (request) => requests.add(request), released);
-  view.picture.dataset.lmSuppressShortcuts = "true"; // or the arrow keys would change the cell
   el.style.setProperty("--qpedu-width", `${model.get("width")}px`);
   el.classList.toggle("qpedu-wide", model.get("width") > WIDE);
 
@@ -135,8 +134,11 @@ async function render({ model, el }) {
   model.on("msg:custom", answered);
   slider?.on("change:index", slid);
   arrived();
-  watchPage();
+  const stopFitting = fitSlides();
+  const stopSharing = shareKeys(el);
   return () => {
+    stopFitting();
+    stopSharing();
     kernel?.disposed?.disconnect(orphaned);
     slider?.off("change:index", slid);
     clearTimeout(timer);

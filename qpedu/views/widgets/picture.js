@@ -1,4 +1,4 @@
-// Shows the frames that views/svg_frames.py takes: their layers, the handles' rings, and the panel.
+// Shows the frames that views/svg_frames.py draws: their layers, the handles' rings, and the panel.
 // It needs only a browser, picture.css and canvas.css, so the exported site can use it too.
 
 const GLIDE_MILLISECONDS = 350;
@@ -29,7 +29,7 @@ class PictureView {
     this.panel.addEventListener("click", ({ target }) => copyCode(target));
   }
 
-  // `frame` is SvgFrame.as_json() with its `backdrop`. With `glide`, the point slides to its new place.
+  // `frame` is SvgFrame.as_json() and its `backdrop`. With `glide`, the point slides into place.
   show(frame, { glide = false } = {}) {
     const old = this.frame;
     const from = glide ? this.points().map(middle) : [];

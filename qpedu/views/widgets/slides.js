@@ -1,82 +1,49 @@
-// Presenting with jupyterlab-deck: keys that go from slide to slide, and pictures that fill one.
+// Makes pictures fill a slide of jupyterlab-deck. The slide keys are in views/labextension.
 
 const DESIGN = { width: 1280, height: 720 }; // on a larger screen, everything grows in proportion
 const TALLEST = 0.78; // of the screen's height, for a picture
 const SHORTEST = 0.35;
 const SPARE_PIXELS = 8; // left empty, so that rounding never brings a scroll bar
 
-// Every widget loads this script, and the first one sets it going for all.
-function watchPage() {
-  if (window.qpeduWatching) return;
-  window.qpeduWatching = true;
-  window.addEventListener("keydown", pressControl, true);
-  window.addEventListener("keydown", chooseInMenu, true);
-  window.addEventListener("keydown", changeSlide, true);
-  window.addEventListener("resize", fitSoon);
-  const changes = new MutationObserver(fitSoon);
-  const watchSlides = () => {
-    changes.disconnect();
-    const deck = presenting() && document.querySelector(".jp-Deck");
-    if (deck) changes.observe(deck, { subtree: true, childList: true, attributeFilter: ["class"] });
-    else if (presenting()) requestAnimationFrame(watchSlides);
-    fitSoon();
+// Fits pictures until the function that this returns is called. Each widget loads its own copy of
+// this script, so they share one watcher through `window`: the first starts it, the last stops it.
+function fitSlides() {
+  const watcher = (window.qpeduSlideWatcher ??= { widgets: 0, stop: watchSlides() });
+  watcher.widgets++;
+  return () => {
+    if (--watcher.widgets) return;
+    watcher.stop();
+    delete window.qpeduSlideWatcher;
   };
-  new MutationObserver(watchSlides).observe(document.body, {
-    attributeFilter: ["data-jp-deck-mode"],
-  });
-  watchSlides();
+}
+
+function watchSlides() {
+  const slides = new MutationObserver(fitSoon);
+  const mode = new MutationObserver(follow);
+  let retry = null;
+
+  function follow() {
+    slides.disconnect();
+    cancelAnimationFrame(retry);
+    const deck = presenting() && document.querySelector(".jp-Deck");
+    if (deck) slides.observe(deck, { subtree: true, childList: true, attributeFilter: ["class"] });
+    else if (presenting()) retry = requestAnimationFrame(follow);
+    fitSoon();
+  }
+
+  window.addEventListener("resize", fitSoon);
+  mode.observe(document.body, { attributeFilter: ["data-jp-deck-mode"] });
+  follow();
+  return () => {
+    window.removeEventListener("resize", fitSoon);
+    mode.disconnect();
+    slides.disconnect();
+    cancelAnimationFrame(retry);
+  };
 }
 
 function presenting() {
   return document.body.dataset.jpDeckMode === "presenting";
-}
-
-function modified(event) {
-  return event.ctrlKey || event.metaKey || event.altKey;
-}
-
-function claim(event) {
-  event.preventDefault();
-  event.stopImmediatePropagation();
-}
-
-// JupyterLab would take Enter to edit the cell. On a slide it is the only key that presses.
-function pressControl(event) {
-  if (event.key !== "Enter" || event.shiftKey || modified(event)) return;
-  if (!event.target.matches?.(".qpedu-explorer :is(button, [type=checkbox])")) return;
-  claim(event);
-  event.target.click();
-}
-
-// It would also take a menu's arrows and letters, to change the cell and to add new ones.
-function chooseInMenu(event) {
-  const plain = !event.shiftKey && !modified(event);
-  if (plain && event.target.matches?.(".qpedu-explorer select")) event.stopPropagation();
-}
-
-// The deck's own keys need the notebook itself to have the focus, which JupyterLab gives to a cell.
-function changeSlide(event) {
-  if (!presenting() || modified(event) || event.target.closest?.(".jp-Dialog")) return;
-  const cells = [...document.querySelectorAll(".jp-Deck .jp-Cell")];
-  const space = event.key === " " && !event.target.matches?.(":read-write");
-  if (!cells.length || !(space || event.key === "PageDown" || event.key === "PageUp")) return;
-  claim(event);
-  const back = event.key === "PageUp" || (space && event.shiftKey);
-  advance(back ? cells.reverse() : cells);
-}
-
-// The deck shows the slide of the active cell. So activate the next cells until the slide changes.
-function advance(cells) {
-  const shown = () => cells.map((cell) => cell.matches(".jp-deck-mod-visible"));
-  const before = shown();
-  for (const cell of cells.slice(before.indexOf(true) + 1)) {
-    cell.dispatchEvent(new FocusEvent("focusin", { bubbles: true }));
-    if (String(shown()) !== String(before)) {
-      const visible = document.querySelectorAll(".jp-Deck .jp-deck-mod-visible");
-      [...visible].at(-1).focus({ preventScroll: true }); // so that Tab goes to this slide's widget
-      return;
-    }
-  }
 }
 
 let fitting = null;
