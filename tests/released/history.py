@@ -10,7 +10,9 @@ import pytest
 HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
 LINES = (HERE / "commits.txt").read_text(encoding="utf-8").splitlines()
-COMMITS = [line.split()[0] for line in LINES if line.strip() and not line.startswith("#")]
+RELEASES = [line.split() for line in LINES if line.strip() and not line.startswith("#")]
+COMMITS = [commit for commit, *_ in RELEASES]
+PROMISES_EVERY_NAME = {commit for commit, *marks in RELEASES if "every-name" in marks}
 
 
 def git(*arguments):
@@ -18,7 +20,7 @@ def git(*arguments):
 
 
 def archive(commit):
-    """The commit's package, lessons and manual."""
+    """The commit's package, lessons, assignments and manual."""
     try:
         git("cat-file", "-e", f"{commit}^{{commit}}")
     except (OSError, subprocess.CalledProcessError):
@@ -27,5 +29,6 @@ def archive(commit):
             "a clone with its whole history. In a shallow one, run `git fetch --unshallow`."
         )
         raise pytest.fail.Exception(message, pytrace=False) from None
-    wanted = "qpedu", "notebooks", "docs", "README.md"
+    present = git("ls-tree", "--name-only", commit).decode().split()
+    wanted = {"qpedu", "notebooks", "classroom", "docs", "README.md"}.intersection(present)
     return ZipFile(BytesIO(git("archive", "--format=zip", commit, *wanted)))

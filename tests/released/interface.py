@@ -91,12 +91,16 @@ def describe_member(cls, name):
     return describe(getattr(cls, name, None))
 
 
-def describe_modules():
-    modules = {}
-    for path in module_paths():
-        module = import_module(path)
-        modules[path] = {name: describe(getattr(module, name)) for name in defined_names(module)}
-    return modules
+def describe_modules(every_name):
+    """The public names, or else every name of every module that has no leading underscore."""
+    if every_name:
+        promised = {path: defined_names(import_module(path)) for path in module_paths()}
+    else:
+        promised = public_names()
+    return {
+        path: {name: describe(getattr(import_module(path), name)) for name in names}
+        for path, names in promised.items()
+    }
 
 
 def broken_calls(old, new):

@@ -6,6 +6,7 @@ A released package runs this as a script, so it may use only what every release 
 import json
 import pickle
 import shutil
+import sys
 import warnings
 from pathlib import Path
 from unittest.mock import patch
@@ -102,6 +103,8 @@ def pickle_results():
         results[name] = qpedu.solve(pentagon if method.suits(pentagon) else concave, name)
     results["infeasible"] = qpedu.solve(pentagon.replace(lb=10))
     results["unbounded"] = qpedu.solve(qpedu.QP(None, [-1, 1], lb=0))
+    if hasattr(qpedu, "textbook"):  # a function's steps are of a class of their own
+        results["function"] = qpedu.solve(pentagon, qpedu.textbook.active_set)
     expected = {}
     for name, result in results.items():
         try:
@@ -151,6 +154,14 @@ def write_site():
     assert main(["export", "site", "--lessons", "course"]) == 0
 
 
+def write_sheets():
+    """A class's homework, with one sheet edited. The first release has no such command."""
+    if "homework" in interface.flags():
+        Path("roster.csv").write_text("name,id\nAda Lovelace,7\nTůma,8\n", encoding="utf-8")
+        assert main(["homework", "roster.csv", "sheets"]) == 0
+        min(Path("sheets/questions").glob("*.md")).write_text("My own question")
+
+
 def homework():
     return [
         {"arguments": [seed, n, character], "problem": fields(qpedu.homework(seed, n, character))}
@@ -172,13 +183,14 @@ if __name__ == "__main__":
     pickle_analyses()
     write_lab()
     write_site()
+    write_sheets()
     expected = {
         "package": qpedu.__file__,
         "files": write_problem_files(),
         "problems": pickle_problems(),
         "results": pickle_results(),
         "homework": homework(),
-        "modules": interface.describe_modules(),
+        "modules": interface.describe_modules(every_name="--every-name" in sys.argv),
         "flags": interface.flags(),
         "choices": choices(),
     }

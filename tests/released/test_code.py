@@ -1,9 +1,14 @@
-"""The code in a released lesson or page of the manual runs on today's package."""
+"""The code in a released lesson, assignment or page of the manual runs on today's package."""
 
 import re
+import runpy
+import sys
+from pathlib import Path
 
 import nbformat
 import pytest
+from traitlets.config import Config
+from traitlets.utils.importstring import import_item
 
 import qpedu
 from tests.lessons.test_lessons import answer, is_exercise, run
@@ -18,7 +23,10 @@ def read(release, name):
     return ARCHIVES[release].read(name).decode()
 
 
-LESSONS = [(release, name) for release, name in FILES if name.endswith(".ipynb")]
+NOTEBOOKS = [(release, name) for release, name in FILES if name.endswith(".ipynb")]
+LESSONS = [(release, name) for release, name in NOTEBOOKS if name.startswith("notebooks/")]
+ASSIGNMENTS = [(release, name) for release, name in NOTEBOOKS if name.startswith("classroom/")]
+HUBS = [(release, name) for release, name in FILES if name.endswith("jupyterhub_config.py")]
 PAGES = [(release, name) for release, name in FILES if name.endswith(".md")]
 PAGES_WITH_CODE = [page for page in PAGES if CODE.search(read(*page))]
 
@@ -48,6 +56,30 @@ def test_lesson_and_its_solutions(release, name):
             show(run(cell.source, space))
         if is_exercise(cell):
             answer(cell, cells[k + 1], space)
+
+
+@pytest.mark.parametrize("release, name", ASSIGNMENTS)
+def test_an_assignments_model_answer_gets_full_marks(release, name, monkeypatch):
+    """As in nbgrader, a test cell earns the number that it ends with, or else all of its marks."""
+    Path("checks.py").write_text(read(release, f"{name.rpartition('/')[0]}/checks.py"), "utf-8")
+    monkeypatch.syspath_prepend(Path.cwd())
+    space, marks = {"__name__": "__main__"}, 0
+    try:
+        for cell in nbformat.reads(read(release, name), 4).cells:
+            value = run(cell.source, space) if cell.cell_type == "code" else None
+            if (grading := cell.metadata.get("nbgrader", {})).get("grade"):
+                marks += value if isinstance(value, float) else grading["points"]
+    finally:
+        sys.modules.pop("checks", None)
+    assert marks == 20
+
+
+@pytest.mark.parametrize("release, name", HUBS)
+def test_a_hubs_settings(release, name):
+    Path("config.py").write_text(read(release, name), "utf-8")
+    arguments = runpy.run_path("config.py", {"get_config": Config})["c"].Spawner.args
+    ours = re.findall(r"=(qpedu\.[\w.]+)", " ".join(arguments))
+    assert ours and all(map(import_item, ours))
 
 
 @pytest.mark.parametrize("release, name", PAGES_WITH_CODE)

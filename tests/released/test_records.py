@@ -16,7 +16,7 @@ from qpedu.cli import main
 from qpedu.problems import pentagon
 from qpedu.teaching import copy_and_launch
 from tests.released import interface, record
-from tests.released.history import COMMITS, ROOT, archive
+from tests.released.history import COMMITS, PROMISES_EVERY_NAME, ROOT, archive
 
 
 @pytest.fixture(scope="module", params=COMMITS, ids=lambda commit: commit[:7])
@@ -27,6 +27,7 @@ def folder(request, tmp_path_factory):
     archive(request.param).extractall(checkout)
     environment = os.environ | {"PYTHONPATH": f"{checkout}{os.pathsep}{ROOT}"}
     command = [sys.executable, "-m", "tests.released.record"]
+    command += ["--every-name"] if request.param in PROMISES_EVERY_NAME else []
     subprocess.run(command, cwd=written, env=environment, check=True)
     used = Path(json.loads((written / "expected.json").read_text())["package"])
     assert used.is_relative_to(checkout), "today's package would be compared with itself"
@@ -114,6 +115,19 @@ def test_an_exported_site_is_updated_and_keeps_its_edits(folder, tmp_path):
     assert not (site / "dropped.html").exists()
 
 
+def test_a_homework_folder_is_updated_and_keeps_its_edits(folder, expected, tmp_path, capsys):
+    assert (folder / "sheets").exists() == ("homework" in expected["flags"])
+    if (folder / "sheets").exists():
+        sheets = shutil.copytree(folder / "sheets", tmp_path / "sheets")
+        names, answers = sorted(sheets.rglob("*")), (sheets / "keys/answers.csv").read_bytes()
+        assert main(["homework", str(folder / "roster.csv"), str(sheets), "--title", "Today"]) == 0
+        edited, untouched = sorted((sheets / "questions").glob("*.md"))
+        assert edited.read_text() == "My own question" and edited.name in capsys.readouterr().out
+        assert "Today" in untouched.read_text(encoding="utf-8")
+        assert sorted(sheets.rglob("*")) == names
+        assert (sheets / "keys/answers.csv").read_bytes() == answers
+
+
 def test_the_same_seed_gives_the_same_homework(expected):
     for each in expected["homework"]:
         qp = qpedu.homework(*each["arguments"])
@@ -137,6 +151,14 @@ def test_modules_names_and_parameters(expected):
             else:
                 faults.append(f"{path}.{name} is gone")
     assert not faults, "\n".join(faults)
+
+
+def test_a_release_from_now_on_promises_only_its_public_names():
+    promised = interface.describe_modules(every_name=False)
+    assert {name: set(found) for name, found in promised.items()} == {
+        name: set(names) for name, names in interface.public_names().items()
+    }
+    assert "replace" in promised["qpedu"]["QP"]["members"] and "qpedu.judge.scales" not in promised
 
 
 def test_methods_options_and_named_problems(expected):
