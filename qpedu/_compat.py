@@ -151,7 +151,7 @@ _MODULES = {
 }
 
 # Modules that are gone. They have only what _NAMES gives them.
-_REMOVED = {"exercises.foundations"}
+_REMOVED = {"exercises.foundations", "views.tick_labels"}
 
 # Folder: the file in it that has taken over all of its old names.
 _CONTENTS = {
@@ -213,6 +213,12 @@ _NAMES = {
         "kkt_errors": "judge.residuals:kkt_errors",
     },
     "judge.rescaling": {"Restatement": "Rescaling", "restate": "rescale"},
+    "judge.residuals": {
+        "SPILL": "judge.tolerances:SPILL",
+        "HALF_ULP": "judge.tolerances:HALF_ULP",
+        "FEW_ULPS": "judge.tolerances:FEW_ULPS",
+        "MOST_NOISE": "judge.tolerances:MOST_NOISE",
+    },
     "judge.scales": {"View": "ScaledPoint"},
     "judge.units": {"remembered": "cached_per_problem"},
     "methods.active_set.method": {"Face": "ActiveSetState"},
@@ -253,19 +259,49 @@ _NAMES = {
     },
     "trace": {"Result": "result:Result", "SOLVED": "result:SOLVED", "UNUSUAL": "result:UNUSUAL"},
     "views.jupyterlab": {"image": "_compat:_image"},
-    "views.plot3d.axes": {"Ruler": "Axis3d", "rulers": "box_axes", "draw_rulers": "draw_axes"},
+    "views.plot3d.axes": {
+        "Ruler": "Axis3d",
+        "rulers": "box_axes",
+        "draw_rulers": "draw_axes",
+        "FAR_ORIGIN": "_compat:_FAR_ORIGIN",
+        "RAISED": "_compat:_RAISED",
+    },
     "views.plot3d.geometry": {"Shapes": "Geometry3d", "is_solid": "is_drawn_in_3d"},
     "views.plot3d.problem": {"Solid": "Plot3d", "solid_axes": "axes_for_3d"},
     "views.plot3d.surfaces": {"wires": "wireframe"},
     "views.safe_solve": {"attempt": "safe_solve", "complaint": "failure_message"},
-    "views.scene": {"Camera": "Renderer"},
+    "views.scene": {
+        "Menu": "views.controls:Menu",
+        "Switch": "views.controls:Switch",
+        "Turn": "views.controls:Turn",
+        "decades": "views.controls:decades",
+        "Code": "views.panel:Code",
+        "Judged": "views.panel:Judged",
+        "panel_html": "views.panel:panel_html",
+        "Camera": "views.renderer:Renderer",
+        "Frame": "views.renderer:Frame",
+        "Taken": "views.renderer:_AnyFrame",
+    },
     "views.style": {
         "Picture": "views.picture:Picture",
         "few_colors": "views.picture:few_colors",
-        "quick_png": "views.picture:quick_png",
+        "quick_png": "_compat:_quick_png",
     },
     "views.svg_backend": {"SvgRenderer": "SvgBackend"},
     "views.svg_frames": {"Shot": "SvgFrame", "SvgCamera": "SvgFrameRenderer"},
+    "views.tick_labels": {
+        "FEWEST_DIGITS": "views.ticks:FEWEST_DIGITS",
+        "MOST_DIGITS": "views.ticks:WIDEST_LABEL",
+        "TINY": "views.ticks:TINY",
+        "STEPS": "views.ticks:STEPS",
+        "Ticks": "views.ticks:Ticks",
+        "ticks": "views.ticks:ticks",
+    },
+    "views.ticks": {
+        "MOST_DIGITS": "MARGIN_DIGITS",
+        "NARROW": "_compat:_NARROW",
+        "RAISED": "_compat:_RAISED",
+    },
     "views.widgets.explorer": {"MOST_SHOTS": "MOST_FRAMES"},
 }
 
@@ -323,7 +359,10 @@ _KEYWORDS = {
 MOVED = {f"qpedu.{old}": f"qpedu.{new}" for old, new in _MODULES.items()}
 
 
-# Functions that the package no longer has in this form.
+# Constants and functions that the package no longer has in this form.
+
+_NARROW, _FAR_ORIGIN = 0.05, 300
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _build(objective: Any, constraints: Any, *, name: str, maximizing: bool) -> Any:
@@ -333,6 +372,10 @@ def _build(objective: Any, constraints: Any, *, name: str, maximizing: bool) -> 
 
 def _image(picture: Any) -> str:
     return _find("views.jupyterlab:svg_html")(picture, picture.caption)
+
+
+def _quick_png(image: Any) -> bytes:
+    return _find("views.renderer:Frame")(image, [], {}).png
 
 
 # Old modules, and old names within modules.

@@ -40,6 +40,7 @@ assert barrier.tangent and foundations.way_down and qpedu.scenes.chase.ChaseScen
 import qpedu.views.touching
 assert callable(qpedu.views.touching)
 assert not hasattr(qpedu, "nothing") and not hasattr(qpedu.views, "nothing")
+import qpedu.methods.barqp
 assert not hasattr(qpedu.methods.barqp, "nothing")
 """
     subprocess.run([sys.executable, "-W", "error::ImportWarning", "-c", code], check=True)

@@ -17,7 +17,7 @@ from qpedu.model import lowrank
 from qpedu.model.formats import FormatWarning
 from qpedu.model.text.table import Table
 from qpedu.views.barrier import BarrierContours
-from qpedu.views.scene import Frame
+from qpedu.views.renderer import Frame
 
 x, y = v = variables("x y")
 A = np.array([[1.0, 2.0], [3.0, 4.0]])

@@ -2,9 +2,11 @@
 
 from qpedu.model.text.table import Table
 from qpedu.views.barrier import BarrierScene
+from qpedu.views.controls import Handle, Menu, Slider, Switch, Turn
+from qpedu.views.panel import Judged
 from qpedu.views.plane import Plane
 from qpedu.views.plotting import compare, plot
-from qpedu.views.scene import Handle, Judged, Menu, Scene, Slider, Switch, Turn
+from qpedu.views.scene import Scene
 from qpedu.views.stepper import RunScene, StepScene
 from qpedu.views.tables import Source, steps_table
 from qpedu.views.tangent_contour import touching

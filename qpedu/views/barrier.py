@@ -16,9 +16,11 @@ from qpedu.model.text.table import Table
 from qpedu.trace import Step
 from qpedu.views import plot_limits, polygons, style, tables
 from qpedu.views.contours import evaluate, objective_rises
+from qpedu.views.controls import Menu, Slider, decades
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
-from qpedu.views.scene import Menu, Panel, Scene, Slider, decades
+from qpedu.views.scene import Scene
 
 MOST_WALLS = 5000  # the slack of each is kept at every point of the web
 NEAR_THE_END = 1e-6  # of the first μ: by then the path is too near its end to see
@@ -97,9 +99,33 @@ class BarrierContours:
 
 
 class BarrierScene(Scene):
-    """A μ slider over the contours of B(x, μ), with the central path and x*(μ) on it.
+    """A slider for μ over the contours of B(x, μ), with the central path and x*(μ) on it.
 
-    Unless `mus` and `mu` say otherwise, the slider's range and its first value suit the data.
+    Pass it to `qpedu.explore` for a widget, or to `qpedu.plot` for a still picture.
+
+    Parameters
+    ----------
+    problem : QP or NLP
+        A problem in two variables, with a point strictly inside its inequalities.
+    mu : float, optional
+        The slider's first value. By default it suits the data, or is 1 if you give `mus`.
+    kind : {"log", "inverse"}, default "log"
+        The barrier that is shown first. A menu offers both.
+    mus : sequence of float, optional
+        The slider's values, to which `mu` is added. By default their range suits the data.
+    x0 : array_like, optional
+        A second start, for a nonconvex B, as in `qpedu.CentralPath`. The path changes to the
+        minimizer that Newton's method finds from x0, once B is lower there.
+
+    Examples
+    --------
+    >>> from qpedu.problems import pentagon
+    >>> from qpedu.views import BarrierScene
+    >>> scene = BarrierScene(pentagon, mu=0.5, mus=[0.1, 1, 10])
+    >>> scene.knobs["mu"].values
+    [0.1, 0.5, 1, 10]
+    >>> scene.set(kind="inverse").picture()
+    Picture: The contours of the barrier function, and its minimizer on the central path.
     """
 
     caption = "The contours of the barrier function, and its minimizer on the central path."

@@ -1,8 +1,6 @@
 """A matplotlib figure with a caption, which shows itself in a notebook."""
 
-import zlib
 from io import BytesIO
-from struct import pack
 from typing import Any
 
 import numpy as np
@@ -64,20 +62,3 @@ def few_colors(image: Image.Image) -> Image.Image:
     small = Image.fromarray(np.asarray(nearest)[where].reshape(packed.shape).astype(np.uint8))
     small.putpalette(palette.astype(np.uint8).tobytes())
     return small
-
-
-def quick_png(image: Image.Image) -> bytes:
-    """An RGB image as PNG, with no row filters. Pillow spends most of its time choosing them."""
-
-    def chunk(kind: bytes, data: bytes) -> bytes:
-        return pack(">I", len(data)) + kind + data + pack(">I", zlib.crc32(kind + data))
-
-    rows = np.zeros((image.height, 1 + 3 * image.width), dtype=np.uint8)
-    rows[:, 1:] = np.asarray(image).reshape(image.height, -1)
-    head = chunk(b"IHDR", pack(">IIBBBBB", *image.size, 8, 2, 0, 0, 0))
-    return (
-        b"\x89PNG\r\n\x1a\n"
-        + head
-        + chunk(b"IDAT", zlib.compress(rows.data, 1))
-        + chunk(b"IEND", b"")
-    )

@@ -20,7 +20,7 @@ from qpedu.model.problem import QP
 from qpedu.views import contours, labels, plot_limits, polygons, style
 from qpedu.views.contours import evaluate, objective_values
 from qpedu.views.polygons import Window
-from qpedu.views.tick_labels import FEWEST_DIGITS, ticks
+from qpedu.views.ticks import FEWEST_DIGITS, MARGIN_DIGITS, WIDEST_LABEL, ticks
 
 __all__ = ["Plane", "evaluate", "objective_values"]
 
@@ -34,11 +34,42 @@ BACKING = dict(boxstyle="round,pad=0.12", fc="white", ec="none", alpha=0.75)
 
 
 class Plane:
-    """A pair of axes, and the marks that the course makes on them.
+    """A two-variable problem on a pair of axes, with methods that draw the course's marks.
 
-    Pass a Figure to fill it, leaving room for a `style.key`. The methods read `self.problem`,
-    which a scene may replace from frame to frame. The scales are equal unless the window is long
-    and narrow. `unit` is the picture's height along each axis, and `span` is that along y.
+    `draw` adds the contours and the region. `mark`, `line`, `arrow` and `note` add to them.
+    The two scales are equal unless the window is long and narrow.
+
+    Parameters
+    ----------
+    where : matplotlib Axes or Figure
+        The axes to draw on. A Figure is filled with new axes, leaving room for a `style.key`.
+    problem : QP or NLP
+        A problem in two variables.
+    window : (left, right, bottom, top), optional
+        The part of the plane to show. By default it is fitted to the problem.
+
+    Attributes
+    ----------
+    ax : matplotlib Axes
+        The axes, for anything else that you want to draw.
+    problem : QP or NLP
+        What the methods draw. A scene may replace it from frame to frame.
+    home, window : (left, right, bottom, top)
+        The window at first, and the one that is shown, which differs after a zoom.
+    unit : ndarray
+        The picture's height, measured in x and in y.
+    span : float
+        The picture's height, measured in y.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from qpedu.problems import pentagon
+    >>> from qpedu.views import Plane
+    >>> plane = Plane(Figure(), pentagon, window=(0, 6, 0, 5)).draw()
+    >>> plane.mark([3.5, 2.5], "minimum", label="x*")
+    >>> plane.span
+    5.0
     """
 
     def __init__(self, where: Axes | Figure, problem: Problem, window: Window | None = None):
@@ -191,8 +222,10 @@ class Plane:
     def _set_axes(self, stretch: float) -> None:
         (left, bottom), (right, top) = polygons.bounds(self.window)
         across = ticks(left, right)
-        if across.digits > 4:  # long labels would touch, or stick out of the figure
-            across = ticks(left, right - 0.06 * (right - left), most=5 if across.digits < 7 else 4)
+        if across.digits > MARGIN_DIGITS:  # long labels would touch, or stick out of the figure
+            across = ticks(
+                left, right - 0.06 * (right - left), most=5 if across.digits < WIDEST_LABEL else 4
+            )
         up = ticks(bottom, top, self._digits(1))
         self.ax.set_xticks(across.places, across.labels)
         self.ax.set_yticks(up.places, up.labels)

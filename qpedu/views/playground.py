@@ -19,10 +19,11 @@ from qpedu.problems.examples import pentagon
 from qpedu.solve import applicable, solve
 from qpedu.views import plot_limits, polygons, run, style
 from qpedu.views.constraint_handles import ARM, Wall, new_wall, snapped, tidy, walls_of, with_walls
+from qpedu.views.controls import Handle, Knob, Menu, Slider, Switch
+from qpedu.views.panel import Code, Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
 from qpedu.views.safe_solve import safe_solve
-from qpedu.views.scene import Code, Handle, Knob, Menu, Panel, Slider, Switch
 from qpedu.views.stepper import RunScene
 
 MOST_CONSTRAINTS = 10

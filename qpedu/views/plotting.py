@@ -26,11 +26,38 @@ def plot(
     what: Result | QP | NLP | Scene, ax: Axes | None = None, *, step: int = -1,
     window: Window | None = None, caption: str | None = None,
 ) -> Figure:  # fmt: skip
-    """A problem, a scene, or a run up to `step`, as a matplotlib Figure.
+    """Draw a problem, a run or a scene as a still picture.
 
-    Two variables are drawn on the plane, within `window` = (left, right, bottom, top) if it is
-    given. Three are drawn as a polytope, unless `ax` is given. Otherwise a run shows its working
-    sets and its convergence; on `ax`, the latter alone.
+    One variable is drawn as a graph, two on the plane, and three as a polytope, unless it has too
+    many faces. Otherwise a run shows its working sets and its convergence, and a problem shows
+    where H and A are nonzero.
+
+    Parameters
+    ----------
+    what : QP, NLP, Result or Scene
+        What to draw.
+    ax : matplotlib Axes, optional
+        Axes of your own to draw on, though not for a scene. There a run that is not in two
+        variables shows its convergence alone, and a problem in three shows its nonzeros.
+    step : int, default -1
+        The step up to which a run is drawn. The start is 0, and -1 is the last.
+    window : (left, right, bottom, top), optional
+        The part of the plane to show, for a problem or a run in two variables.
+    caption : str, optional
+        What the picture shows, for those who cannot see it. It is not drawn.
+
+    Returns
+    -------
+    matplotlib Figure
+        A new one, which shows itself as the last line of a cell; or the one that holds `ax`.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> from qpedu.problems import pentagon
+    >>> result = qpedu.solve(pentagon, "active-set", [0, 0])
+    >>> qpedu.plot(result, step=2, caption="The first two steps.")
+    Picture: The first two steps.
     """
     if ax is not None and not isinstance(ax, Axes):
         raise QPError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
@@ -59,7 +86,32 @@ def plot(
 
 @style.styled()
 def compare(results: dict[str, Result], caption: str = "", window: Window | None = None) -> Figure:
-    """Several runs side by side, each under its title."""
+    """Draw several runs side by side, each under its title.
+
+    A run in two variables is drawn on the plane. Any other shows its convergence.
+
+    Parameters
+    ----------
+    results : dict of str to Result
+        The runs, by title.
+    caption : str, optional
+        What the picture shows, for those who cannot see it. By default it lists the titles.
+    window : (left, right, bottom, top), optional
+        The part of the plane to show for every run. By default it suits the first.
+
+    Returns
+    -------
+    matplotlib Figure
+        It shows itself as the last line of a cell.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> from qpedu.problems import pentagon
+    >>> from qpedu.views import compare
+    >>> compare({name: qpedu.solve(pentagon, name) for name in ["active-set", "barrier"]})
+    Picture: Side by side: active-set; barrier.
+    """
     runs = list(results.values()) if isinstance(results, Mapping) else []
     if not runs or not all(isinstance(result, Result) for result in runs):
         raise QPError('compare takes results by title, as in compare({"barrier": result}).')

@@ -14,16 +14,40 @@ from qpedu.errors import QPError
 from qpedu.result import Result
 from qpedu.views import plot, style
 from qpedu.views.picture import Picture, few_colors
-from qpedu.views.scene import Frame, Renderer, Scene
+from qpedu.views.renderer import Frame, Renderer
+from qpedu.views.scene import Scene
 from qpedu.views.stepper import RunScene
 
 MOST_FRAMES = 60
 
 
 def save(what: Any, path: str | PathLike[str], seconds: float | None = None) -> None:
-    """Write a problem, result, scene or figure as .png, .svg or .pdf; or a run or scene as .gif.
+    """Write a picture or an animation to a file.
 
-    An animation goes along the main slider, `seconds` to a frame, with its sentence underneath.
+    Parameters
+    ----------
+    what : QP, NLP, Result, Scene, widget or matplotlib Figure
+        What to draw. A widget stands for its scene.
+    path : str or Path
+        The file, which is replaced if it exists. End it in .png, .svg or .pdf for a picture. End it
+        in .gif for an animation of a run, or of a scene with a slider. That goes along the main
+        slider in at most 60 frames, each with its sentence underneath.
+    seconds : float, optional
+        How long each frame of an animation lasts. By default it is from 0.2 to 1.8, and shorter
+        the more frames there are. The last frame stays 1.5 seconds longer.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import qpedu
+    >>> from qpedu.problems import pentagon
+    >>> qpedu.save(qpedu.solve(pentagon, "active-set"), "run.png")
+    >>> Path("run.png").exists()
+    True
     """
     kind, stream = Path(path).suffix.lower().lstrip("."), BytesIO()
     what = getattr(what, "scene", what)  # a widget stands for its scene

@@ -3,130 +3,92 @@
 `qpedu.explore` makes a scene live, `qpedu.plot` draws it once, and `qpedu export` records it.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass
-from html import escape
-from typing import Any, ClassVar, Self, TypeAlias, TypeVar
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from PIL import Image
 
 from qpedu.errors import unknown
-from qpedu.linalg.arrays import Vector, as_vector
-from qpedu.methods.user.naming import distinct_names
-from qpedu.model import text
-from qpedu.model.text.table import Table, html
+from qpedu.linalg.arrays import as_vector
 from qpedu.views import style
-from qpedu.views.picture import Picture, quick_png
+from qpedu.views.controls import Handle, Knob, Slider
+from qpedu.views.panel import Panel
+from qpedu.views.picture import Picture
 
 
-@dataclass
-class Slider:
-    """A choice among `values`, which are in order. With `play` it gets play and step buttons."""
+@dataclass(eq=False)
+class Background:
+    """A figure with a scene's backdrop on it, and all that refers to that figure.
 
-    label: str
-    values: Sequence[Any]
-    value: Any
-    play: bool = False
-
-    @property
-    def index(self) -> int:
-        """The position of the value nearest to the present one."""
-        return int(np.argmin(np.abs(np.asarray(self.values) - self.value)))
-
-    @property
-    def readouts(self) -> list[str]:
-        """The values as they are shown."""
-        return [str(v) if isinstance(v, int) else text.decimal(v, 3) for v in self.values]
-
-
-@dataclass
-class Menu:
-    """A choice among named options. A function is shown by its name."""
-
-    label: str
-    values: Sequence[Any]
-    value: Any
-
-    @property
-    def index(self) -> int:
-        return list(self.values).index(self.value)
-
-    @property
-    def readouts(self) -> list[str]:
-        """The values as they are shown."""
-        names = distinct_names(v if callable(v) else str(v) for v in self.values)
-        return [name if callable(v) else v for name, v in zip(names, self.values, strict=True)]
-
-
-@dataclass
-class Switch:
-    """On or off."""
-
-    label: str
-    value: bool = False
-
-
-@dataclass
-class Handle:
-    """A point on the scene's main axes that can be dragged. It is drawn as a green ring."""
-
-    value: Any
-    size: float = 17
-
-
-@dataclass
-class Turn:
-    """Where a solid is seen from: (azimuth, elevation) in degrees. Dragging the picture turns it.
-
-    The scene projects the solid onto plain axes in `draw`.
+    A notebook never closes a widget whose cell is run again, so old scenes stay in memory. With
+    its figure in this one object, a scene can let go of it, and draw it again when it is wanted.
     """
 
-    value: tuple[float, float]
-
-
-class Judged(str):
-    """A panel entry that says whether an answer was right: `Judged("Yes.", right=True)`."""
-
-    right: bool
-
-    def __new__(cls, words: str, right: bool = False) -> Self:
-        judged = super().__new__(cls, words)
-        judged.right = right
-        return judged
-
-
-class Code(str):
-    """A panel entry that is shown as code, with a button that copies it."""
-
-
-Knob: TypeAlias = Slider | Menu | Switch | Handle | Turn
-Panel: TypeAlias = list[str | Table]
-Taken = TypeVar("Taken")
-
-
-def decades(low: float, high: float) -> list[float]:
-    """Round values from low to high, evenly spread on a logarithmic scale, for a slider."""
-    steps = [float(f"{m}e{e}") for e in range(-20, 20) for m in (1, 1.5, 2, 3, 5, 7)]
-    return [value for value in steps if 0.999 * low <= value <= 1.001 * high]
+    figure: Picture
+    attributes: dict[str, Any] = field(default_factory=dict)  # `ax`, `plane` and the like
+    key: Hashable = None  # the scene's `backdrop_key` when it was drawn
+    drawing: bool = True  # whether `backdrop` is still running
 
 
 class Scene:
-    """Subclasses pass their knobs to `__init__`, and write `backdrop` and `draw`.
+    """A picture that depends on some knobs. Subclass it to make a widget of your own.
+
+    Write `backdrop`, for what seldom changes, and `draw`, for the rest. `qpedu.explore(scene)`
+    then makes it live, and `qpedu.plot(scene)` draws it once.
 
     `scene["mu"]` reads a knob and `scene.set(mu=0.1)` turns it. The first slider is the main one:
     its frames are drawn ahead of time, so `draw` must depend on the knobs alone.
+
+    Parameters
+    ----------
+    **knobs : Slider, Menu, Switch, Handle or Turn
+        The knobs, by name. A subclass with its own `__init__` passes them on to this one.
+
+    Attributes
+    ----------
+    caption : str
+        What the picture shows, for those who cannot see it.
+    size : (float, float)
+        The picture's width and height, in inches.
+    zoomable : bool
+        Whether the widget offers to zoom and pan.
+    ax : matplotlib Axes
+        The axes that the handles are on. `backdrop` sets it.
+
+    Notes
+    -----
+    To save memory, only the scenes that were drawn last keep their figures. An older one runs
+    `backdrop` again when you ask for something that it set, such as `scene.ax`.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> from qpedu.problems import pentagon
+    >>> from qpedu.views import Handle, Plane, Scene
+    >>> class Downhill(Scene):
+    ...     caption = "The direction of steepest descent."
+    ...
+    ...     def backdrop(self, figure):
+    ...         self.plane = Plane(figure, pentagon).draw()
+    ...         self.ax = self.plane.ax
+    ...
+    ...     def draw(self):
+    ...         self.plane.arrow(self["x"], -pentagon.gradient(self["x"]) / 5)
+    ...         return ["Drag the ring."]
+    >>> qpedu.plot(Downhill(x=Handle([1, 1])))
+    Picture: The direction of steepest descent.
     """
 
-    caption = ""  # what the picture shows, for those who cannot see it
-    size = (5.6, 5.0)  # inches
-    zoomable = True  # whether the widget offers to zoom and pan
-    _figure: Picture | None = None
-    ax: Axes  # where the handles are; `backdrop` sets it
+    caption = ""
+    size = (5.6, 5.0)
+    zoomable = True
+    ax: Axes
+    _background: Background | None = None
+    _released_names: frozenset[str] = frozenset()  # the attributes of a background that was let go
 
     def __init__(self, **knobs: Knob) -> None:
         self.knobs = knobs
@@ -179,7 +141,8 @@ class Scene:
 
     def picture(self, handles: bool = False) -> Picture:
         """The scene as it stands, in a figure of its own."""
-        figure, twin = Picture(self.caption, self.size), copy(self)  # self keeps its axes
+        figure = Picture(self.caption, self.size)
+        twin = copy(self)  # a widget may be drawing on this scene's own background
         with style.styled():
             twin._draw_background(figure)
             twin._draw_foreground(handles)
@@ -191,28 +154,34 @@ class Scene:
 
     def _picture_with(self, handles: bool = True, **values: Any) -> Picture:
         """The picture with some knobs moved. They are then put back."""
-        kept = {name: self[name] for name in values}
-        try:
+        with self._putting_back(*values):
             return self.set(**values).picture(handles=handles)
+
+    @contextmanager
+    def _putting_back(self, *names: str) -> Iterator[None]:
+        """These knobs get their present values back at the end of the block."""
+        kept = {name: self[name] for name in names}
+        try:
+            yield
         finally:
             self.set(**kept)
 
-    def _draw_background(self, figure: Picture) -> None:
-        self._clear()
-        known = set(vars(self))
-        self._figure = (
-            figure  # two renderers may share a scene, and each must know whose turn it is
-        )
-        self.backdrop(figure)
-        self._props = set(vars(self)) - known
+    def _draw_background(self, figure: Picture) -> Background:
+        background = self._background = Background(figure)
+        try:
+            self.backdrop(figure)
+        finally:
+            background.drawing = False
+        background.key = self.backdrop_key()
         for index, ax in enumerate(figure.axes):
             window = figure.zoom.get(index, (*ax.get_xlim(), *ax.get_ylim()))
             ax.set(xlim=window[:2], ylim=window[2:], autoscale_on=False)
+        return background
 
-    def _clear(self) -> None:
-        """Forget the figure, and whatever `backdrop` kept of it."""
-        for name in vars(self).pop("_props", ()):
-            delattr(self, name)
+    def _release_background(self) -> None:
+        if self._background is not None:
+            self._released_names = frozenset(self._background.attributes)
+            self._background = None
 
     def _draw_foreground(self, handles: bool) -> Panel:
         panel = self.draw()
@@ -222,142 +191,31 @@ class Scene:
                 self.ax.plot(*knob.value, zorder=8, **ring)
         return panel
 
+    # `self.ax = ...` in `backdrop` goes into the background, and `self.ax` is read from there.
 
-@dataclass(frozen=True)
-class Frame:
-    """One moment of a scene. Handles are placed by fractions of the image, from its top left."""
+    def _goes_in_background(self, name: str) -> bool:
+        if self._background is None or not self._background.drawing:
+            return False
+        if type(self).__getattr__ is not Scene.__getattr__:  # type: ignore[attr-defined]
+            return False  # a subclass's own __getattr__ would not look there
+        return name not in vars(self) and not hasattr(type(self), name)
 
-    image: Image.Image
-    panel: Panel
-    handles: dict[str, list[float]]
+    def __dir__(self) -> list[str]:
+        drawn = self._background.attributes if self._background else self._released_names
+        return [*super().__dir__(), *drawn]
 
-    @property
-    def png(self) -> bytes:
-        return quick_png(self.image)
+    if not TYPE_CHECKING:  # or mypy would accept any attribute of any scene
 
-    @property
-    def html(self) -> str:
-        return panel_html(self.panel)
+        def __setattr__(self, name: str, value: Any) -> None:
+            if self._goes_in_background(name):
+                self._background.attributes[name] = value
+            else:
+                super().__setattr__(name, value)
 
-
-class Renderer:
-    """Takes frames of a scene quickly, by keeping the backdrop's pixels and drawing the rest."""
-
-    # A notebook never closes a widget whose cell is run again, so only the latest keep a figure.
-    _recent: ClassVar[list["Renderer"]] = []
-    MOST_FIGURES = 6
-
-    def __init__(self, scene: Scene, handles: bool = True) -> None:
-        self.scene, self.handles = scene, handles
-        self._figure: Picture | None = None
-        self._key: Hashable = None
-        self._pixels: Any = None
-
-    def release(self) -> None:
-        """Let go of the figure. It is drawn again if it is needed."""
-        if self._figure is not None and self.scene._figure is self._figure:
-            self.scene._clear()
-        self._figure = self._pixels = None
-        if self in self._recent:
-            self._recent.remove(self)
-
-    def _ready(self) -> Picture:
-        """The figure, with the scene's present backdrop."""
-        scene, figure = self.scene, self._figure
-        if figure is None or scene._figure is not figure or scene.backdrop_key() != self._key:
-            self.release()
-            with style.styled():
-                self._set_up(figure := Picture(scene.caption, scene.size))
-            self._figure, self._key = figure, scene.backdrop_key()
-        self._recent[:] = [*(renderer for renderer in self._recent if renderer is not self), self]
-        for renderer in self._recent[: -self.MOST_FIGURES]:
-            renderer.release()
-        return figure
-
-    def _set_up(self, figure: Picture) -> None:
-        """Draw the backdrop on a new figure, and keep it."""
-        self.scene._draw_background(figure)
-        self._keep_pixels(figure)
-
-    def _keep_pixels(self, figure: Picture) -> None:
-        figure.agg.draw()
-        self._pixels = figure.agg.copy_from_bbox(figure.bbox)
-
-    @contextmanager
-    def _foreground(self, figure: Picture, handles: bool) -> Iterator[tuple[Panel, list[Artist]]]:
-        """The panel, and the artists that `draw` adds, lowest first. They are then removed."""
-        still = {artist for ax in figure.axes for artist in ax.get_children()}
-
-        def fresh() -> list[Artist]:
-            return [a for ax in figure.axes for a in ax.get_children() if a not in still]
-
-        try:
-            panel = self.scene._draw_foreground(handles)
-            yield panel, sorted(fresh(), key=lambda artist: artist.zorder)
-        finally:
-            for artist in fresh():
-                artist.remove()
-
-    @style.styled()
-    def frame(self) -> Frame:
-        """The scene as it stands."""
-        figure = self._ready()
-        if self._pixels is None:
-            self._keep_pixels(figure)
-        figure.agg.restore_region(self._pixels)
-        with self._foreground(figure, self.handles) as (panel, artists):
-            for artist in artists:
-                figure.draw_artist(artist)
-        return Frame(figure.pixels(), panel, self._handles())
-
-    def frames(self, indices: Iterable[int]) -> list[Frame]:
-        """Frames at these positions of the main slider, which is then put back."""
-        return self._along(indices, self.frame)
-
-    def _along(self, indices: Iterable[int], take: Callable[[], Taken]) -> list[Taken]:
-        name = self.scene.main or ""
-        slider: Any = self.scene.knobs[name]
-        kept, taken = slider.value, []
-        try:
-            for index in indices:
-                self.scene.set(**{name: slider.values[index]})
-                taken.append(take())
-        finally:
-            self.scene.set(**{name: kept})
-        return taken
-
-    def locate(self, fraction: Sequence[float]) -> Vector:
-        """The point under the pointer, kept in the window and rounded to keep numbers simple."""
-        pixel = np.multiply([fraction[0], 1 - fraction[1]], self._ready().bbox.size)
-        ax = self.scene.ax
-        low, high = np.sort([ax.get_xlim(), ax.get_ylim()]).T
-        grid = 10 ** np.floor(np.log10((high - low) / 25))
-        x = np.round(ax.transData.inverted().transform(pixel) / grid)
-        return np.round(grid * np.clip(x, np.ceil(low / grid), np.floor(high / grid)), 12) + 0.0
-
-    def _handles(self) -> dict[str, list[float]]:
-        names = [name for name, knob in self.scene.knobs.items() if isinstance(knob, Handle)]
-        return {name: self._fraction(self.scene[name]) for name in names}
-
-    def _fraction(self, x: Vector) -> list[float]:
-        across, up = self.scene.ax.transData.transform(x) / np.asarray(
-            self.scene.ax.figure.bbox.size
-        )
-        return [float(across), float(1 - up)]
-
-
-def panel_html(panel: Panel) -> str:
-    """The words and tables beside a picture, for a web page."""
-    return "".join(map(_html, panel))
-
-
-def _html(entry: str | Table) -> str:
-    if isinstance(entry, Table):
-        return entry.html(linked=True)
-    if isinstance(entry, Judged):
-        kind, sign = ("right", "✓") if entry.right else ("wrong", "✗")
-        mark = f'<b role="img" aria-label="{kind}">{sign}</b>'
-        return f'<p class="qpedu-{kind}">{mark} {html(entry)}</p>'
-    if isinstance(entry, Code):
-        return f'<button class="qpedu-copy">Copy</button><pre>{escape(entry)}</pre>'
-    return f"<p>{html(entry)}</p>"
+        def __getattr__(self, name: str) -> Any:
+            if self._background is None and name in self._released_names:
+                with style.styled():
+                    self._draw_background(Picture(self.caption, self.size))
+            if self._background is not None and name in self._background.attributes:
+                return self._background.attributes[name]
+            return super().__getattribute__(name)  # which raises Python's usual error

@@ -17,6 +17,8 @@ from qpedu.model.nonlinear import Problem
 from qpedu.result import Result
 from qpedu.views import run, style, tables
 from qpedu.views.barrier import BarrierContours
+from qpedu.views.controls import Handle, Knob, Menu, Slider, Switch, Turn
+from qpedu.views.panel import Judged, Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
 from qpedu.views.plot3d import run as run_3d
@@ -24,14 +26,32 @@ from qpedu.views.plot3d.geometry import Geometry3d, is_drawn_in_3d
 from qpedu.views.plot3d.problem import Plot3d, axes_for_3d
 from qpedu.views.plot_limits import Window, as_window
 from qpedu.views.safe_solve import failure_message, safe_solve
-from qpedu.views.scene import Handle, Judged, Knob, Menu, Panel, Scene, Slider, Switch, Turn
+from qpedu.views.scene import Scene
 
 
 class RunScene(Scene):
-    """A finished run, with a slider over its steps.
+    """A finished run, with a slider named "step" over its steps.
 
-    In three variables it has two more knobs: "turn" turns the polytope, and "timeline" shows the
-    working sets and the convergence in its place.
+    This is what `qpedu.explore(result)` shows. In three variables it has two more knobs: "turn"
+    turns the polytope, and "timeline" shows the working sets and the convergence in its place.
+
+    Parameters
+    ----------
+    result : Result
+        The run, from `qpedu.solve`.
+    window : (left, right, bottom, top), optional
+        The part of the plane to show, in two variables. By default it suits the run.
+    **knobs : Slider, Menu, Switch, Handle or Turn
+        More knobs, for a subclass to read.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> from qpedu.problems import pentagon
+    >>> from qpedu.views import RunScene
+    >>> scene = RunScene(qpedu.solve(pentagon, "active-set", [0, 0]))
+    >>> scene.set(step=2).picture()
+    Picture: The contours, the feasible region and the path of active-set, step by step.
     """
 
     method: MethodLike = ""  # what made the run, in a scene that can make it again
@@ -120,7 +140,7 @@ class RunScene(Scene):
         return self.panel(k)
 
     def next_direction(self) -> Vector | None:
-        """A direction that the step on show has yet to take. A finished run has none."""
+        """A direction that the present step has yet to take. A finished run has none."""
         return None
 
     def poster(self) -> Picture:
@@ -150,8 +170,30 @@ class RunScene(Scene):
 class StepScene(RunScene):
     """A run that is repeated whenever the start is dragged, or an option is changed.
 
-    The method, and any of its options, may be given as a knob, which then appears as a control.
-    With `you_choose`, the run waits at each decision for the student to make it.
+    This is what `qpedu.explore(problem, method)` shows. The present run is `scene.result`.
+
+    Parameters
+    ----------
+    problem : QP or NLP
+        The problem to solve.
+    method : str, function or Menu, default "auto"
+        A method's name, a function of your own, or a menu of them, which appears as a control.
+    x0 : array_like, optional
+        The first start. In two variables the start is a handle, named "start".
+    window : (left, right, bottom, top), optional
+        The part of the plane to show, in two variables. By default it suits the first run.
+    you_choose : bool, default False
+        Whether the run waits at each decision for you to make it.
+    **options
+        Options for `qpedu.solve`. One that is given as a knob appears as a control.
+
+    Examples
+    --------
+    >>> from qpedu.problems import pentagon
+    >>> from qpedu.views import StepScene
+    >>> scene = StepScene(pentagon, "active-set", [0, 0])
+    >>> scene.set(start=[1, 1]).result.path[0]
+    array([1., 1.])
     """
 
     def __init__(

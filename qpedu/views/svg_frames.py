@@ -17,8 +17,11 @@ from matplotlib.axes import Axes
 
 from qpedu.linalg.arrays import Vector, as_vector
 from qpedu.views import style, ticks
+from qpedu.views.controls import Handle
+from qpedu.views.panel import Panel, panel_html
 from qpedu.views.picture import Picture
-from qpedu.views.scene import Handle, Panel, Renderer, Scene, panel_html
+from qpedu.views.renderer import Renderer
+from qpedu.views.scene import Background, Scene
 from qpedu.views.svg_backend import SvgBackend
 
 LEAST_ZOOM, MOST_ZOOM = 1 / 16, 1e9
@@ -49,7 +52,7 @@ class SvgFrame:
 
 
 class SvgFrameRenderer(Renderer):
-    """A renderer that also takes frames in vectors, through a window that the user can move."""
+    """A renderer that also draws frames as SVG, through a window that the user can move."""
 
     def __init__(self, scene: Scene, handles: bool = True) -> None:
         super().__init__(scene, handles)
@@ -112,13 +115,13 @@ class SvgFrameRenderer(Renderer):
         self._windows, self._magnified = {}, {}
         self.release()
 
-    def _set_up(self, figure: Picture) -> None:
+    def _set_up(self, figure: Picture) -> Background:
         figure.zoom = dict(self._windows)
-        self.scene._draw_background(figure)
+        background = self.scene._draw_background(figure)
         if self._windows and len(figure.axes) != self._axes_count:  # it is another picture now
             self._windows, self._magnified, figure.zoom = {}, {}, {}
             figure.clear()
-            self.scene._draw_background(figure)
+            background = self.scene._draw_background(figure)
         self._axes_count = len(figure.axes)
         for index, ax in enumerate(figure.axes):
             if index in figure.zoom:
@@ -128,6 +131,7 @@ class SvgFrameRenderer(Renderer):
         self._backend = SvgBackend(figure)
         figure.draw(self._backend)
         self._backdrop = self._backend.take()
+        return background
 
     def _look(self, index: int, corners: Any) -> bool:
         """Show what is now between these two corners, in pixels, if double precision can."""

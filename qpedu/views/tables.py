@@ -20,7 +20,31 @@ MOST_TERMS = 8  # of a constraint that a table writes out
 
 
 def steps_table(result: Result, most: int = 25) -> Table:
-    """One row a step. A long run shows its beginning and its end."""
+    """A run as a table, with one row for each step.
+
+    Parameters
+    ----------
+    result : Result
+        The run, from `qpedu.solve`.
+    most : int, default 25
+        The most rows to show, from 5 up. A longer run shows its beginning and its last four steps.
+
+    Returns
+    -------
+    Table
+        Each step's point, objective and explanation, and its working set or μ if the run has them.
+
+    Examples
+    --------
+    >>> import qpedu
+    >>> from qpedu.problems import pentagon
+    >>> from qpedu.views import steps_table
+    >>> table = steps_table(qpedu.solve(pentagon, "active-set", [0, 0]))
+    >>> table.columns
+    ['step', '(x, y)', 'f', 'working set', 'what happened']
+    >>> table.rows[-1][1]
+    '(7/2, 5/2)'
+    """
     if not isinstance(result, Result):
         raise QPError(f"steps_table takes a result of solve, not {type(result).__name__}.")
     steps = result.steps
@@ -131,7 +155,29 @@ def constraint_table(step: Step) -> Table:
 
 
 class Source:
-    """The code of a function as the package runs it today, highlighted in a notebook."""
+    """The code of some functions as the package runs it today, highlighted in a notebook.
+
+    Parameters
+    ----------
+    *functions : function or class
+        One or more, which are listed in this order.
+
+    Attributes
+    ----------
+    code : str
+        The listing.
+    file : str
+        The file that the first one is in.
+
+    Examples
+    --------
+    >>> from qpedu.views import Source, steps_table
+    >>> listing = Source(steps_table)
+    >>> listing
+    Source from qpedu/views/tables.py
+    >>> listing.code.startswith("def steps_table(")
+    True
+    """
 
     def __init__(self, *functions: Any) -> None:
         listings = [textwrap.dedent(inspect.getsource(function)) for function in functions]

@@ -19,7 +19,31 @@ TOUCHING: dict[str, Any] = dict(color=style.DIRECTION, linewidth=2.5, marker="")
 
 @style.styled()
 def touching(qp: QP, caption: str = "", window: Window | None = None) -> Picture:
-    """A strictly convex problem, with the centre of its contours and the one through x*."""
+    """Draw a strictly convex problem with the lowest contour that meets its region.
+
+    That contour goes through the solution x*. The centre of the contours is marked too.
+
+    Parameters
+    ----------
+    qp : QP
+        A feasible problem in two variables, whose H is positive definite.
+    caption : str, optional
+        What the picture shows, for those who cannot see it. It is not drawn.
+    window : (left, right, bottom, top), optional
+        The part of the plane to show. By default it is fitted to the problem.
+
+    Returns
+    -------
+    matplotlib Figure
+        It shows itself as the last line of a cell.
+
+    Examples
+    --------
+    >>> from qpedu.problems import pentagon
+    >>> from qpedu.views import touching
+    >>> touching(pentagon)
+    Picture: The lowest contour that meets the region, and the solution.
+    """
     figure = Picture(caption or "The lowest contour that meets the region, and the solution.")
     plane = Plane(figure, qp, window)
     curvatures, axes = np.linalg.eigh(dense(qp.H))

@@ -10,8 +10,10 @@ from qpedu.trace import Step
 from qpedu.views import BarrierScene, Plane, RunScene, labels, plot_limits, polygons
 from qpedu.views.barrier import BarrierContours
 from qpedu.views.picture import Picture
+from qpedu.views.plot3d.axes import box_axes
+from qpedu.views.plot3d.polytope import Box
 from qpedu.views.tables import constraint_table
-from qpedu.views.tick_labels import ticks
+from qpedu.views.ticks import ticks
 from tests.support.rescaled_problems import restate
 
 x, y = v = qpedu.variables("x y")
@@ -163,6 +165,27 @@ def test_ticks_are_short_and_true(middle, half, room):
 
 def test_an_axis_says_what_was_taken_off_its_ticks():
     assert ticks(-2.500003, -2.499997, 3).title("y") == "y + 2.5, in units of 1e−6"
+
+
+@pytest.mark.parametrize(
+    "middle, half, title",
+    [(1e6, 2, "y − 1000000"), (2e12, 2, "y − 2e12"), (3e-9, 2e-12, "y − 3e−9, in units of 1e−12")],
+)
+def test_an_offset_is_not_a_row_of_zeros(middle, half, title):
+    assert ticks(middle - half, middle + half, 3).title("y") == title
+
+
+@pytest.mark.parametrize("middle", [0, 3.5, -2003, 1e6 + 1 / 3, -4.7e9])
+@pytest.mark.parametrize("half", [1e-3, 2, 4e5])
+def test_ticks_in_three_variables_are_short_and_true(middle, half):
+    box = Box(np.full(3, middle), np.full(3, half), True)
+    axis = box_axes(box, "xyz")[0]
+    title = axis.title.replace("−", "-").replace(" ", "")
+    taken, _, unit = title.removeprefix("x").partition(",inunitsof")
+    assert len(axis.ticks) >= 2
+    for share, label in axis.ticks.items():
+        read = float(label.replace("−", "-")) * float(unit or 1) - float(taken or 0)
+        assert len(label) <= 5 and abs(read - middle - (2 * share - 1) * half) < 0.01 * half
 
 
 def test_long_constraints_are_written_out():

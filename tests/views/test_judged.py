@@ -5,7 +5,7 @@ import pytest
 import qpedu
 from qpedu.problems.examples import pentagon
 from qpedu.views import Judged, StepScene
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 ASKING = [name for name, method in qpedu.METHODS.items() if "choose" in method.options]
 

@@ -8,7 +8,7 @@ from qpedu import QP
 from qpedu.problems.examples import pentagon
 from qpedu.views import Handle, plot_limits, polygons
 from qpedu.views.playground import PlaygroundScene
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 from tests.views.test_any_problem import FACTORY, moved
 
 x, y = qpedu.variables("x y")

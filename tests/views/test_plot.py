@@ -10,7 +10,7 @@ from qpedu import QP
 from qpedu.model import text
 from qpedu.problems.examples import beale, disc, pentagon
 from qpedu.views import BarrierScene, StepScene, plot_limits, steps_table
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 from tests.support.oracles import random_problem
 
 

@@ -23,8 +23,9 @@ from qpedu.views import (
     jupyterlab,
     style,
 )
+from qpedu.views.panel import panel_html
 from qpedu.views.picture import Picture
-from qpedu.views.scene import Renderer, panel_html
+from qpedu.views.renderer import Renderer
 from qpedu.views.svg_frames import SvgFrameRenderer
 
 
@@ -143,11 +144,24 @@ def test_a_deep_zoom_keeps_its_ticks_short_and_true_and_its_handle_in_place():
     frame = renderer.svg_frame()
     assert frame.zoomed and frame.handles["spot"] == pytest.approx(place, abs=1e-6)
     assert renderer.locate(place) == pytest.approx([3.5, 2.5], abs=1e-9)
-    assert {"(x − 3.5) × 10⁶", "(y − 2.5) × 10⁶"} <= set(words(frame.backdrop))
+    titles = {"x − 3.5, in units of 1e−6", "y − 2.5, in units of 1e−6"}
+    assert titles <= set(words(frame.backdrop))
     counts = [int(label.get_text().replace("−", "-")) for label in scene.ax.get_xticklabels()]
     assert len(counts) >= 3 and (scene.ax.get_xticks() - 3.5) * 1e6 == pytest.approx(counts)
     outlines = " ".join(re.findall(' d="([^"]*)', frame.layer))
     assert max(map(float, re.findall(r"[\d.]+", outlines))) < 1000
+
+
+def test_shortened_ticks_are_explained_on_the_axes_that_show_them():
+    class Stacked(Sketch):
+        def backdrop(self, figure):
+            self.ax, self.below = figure.subplots(2, sharex=True)
+            self.below.set(xlim=(0, 10), xlabel="step")
+
+    renderer = SvgFrameRenderer(scene := Stacked(lambda ax: None))
+    renderer.zoom(1e6)
+    renderer.svg_frame()
+    assert (scene.ax.get_xlabel(), scene.below.get_xlabel()) == ("", "step − 5, in units of 1e−6")
 
 
 def test_zooming_stops_before_rounding_shows():

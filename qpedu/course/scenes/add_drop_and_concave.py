@@ -21,10 +21,12 @@ from qpedu.result import Result
 from qpedu.solve import solve
 from qpedu.textbook.add_drop import add_drop, minimize_on
 from qpedu.views import plot_limits, style
+from qpedu.views.controls import Handle, Menu, Switch
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
 from qpedu.views.plot_limits import Window
-from qpedu.views.scene import Handle, Menu, Panel, Scene, Switch
+from qpedu.views.scene import Scene
 from qpedu.views.stepper import RunScene
 
 Point: TypeAlias = tuple[float, ...]

@@ -16,10 +16,12 @@ from qpedu.solve import solve
 from qpedu.textbook.augmented_lagrangian import minimize_penalty
 from qpedu.trace import Step
 from qpedu.views import polygons, style
+from qpedu.views.controls import Handle, Slider, decades
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
 from qpedu.views.polygons import Window
-from qpedu.views.scene import Handle, Panel, Scene, Slider, decades
+from qpedu.views.scene import Scene
 
 MOST_STEPS = 300  # of projected gradient, before the widget gives up
 MOST_DRAWN = 60  # steps of a path, or of ADMM's slider

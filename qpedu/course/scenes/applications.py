@@ -14,10 +14,12 @@ from qpedu.model.text.table import Table
 from qpedu.problems.applications import Market, portfolio, sqp, svm
 from qpedu.solve import solve
 from qpedu.views import plot_limits, style
+from qpedu.views.controls import Handle, Slider, Switch, decades
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane, objective_values
 from qpedu.views.polygons import grid
-from qpedu.views.scene import Handle, Panel, Scene, Slider, Switch, decades
+from qpedu.views.scene import Scene
 
 STREET = style.DEPTH(0.4)
 

@@ -17,9 +17,11 @@ from qpedu.result import Result
 from qpedu.solve import solve
 from qpedu.trace import Step
 from qpedu.views import style, tables
+from qpedu.views.controls import Menu, Slider, Switch
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
-from qpedu.views.scene import Menu, Panel, Scene, Slider, Switch
+from qpedu.views.scene import Scene
 
 EQUALITY: dict[str, Any] = dict(color=style.WORKING, linewidth=4.5)
 GUESS: dict[str, Any] = dict(marker="s", markersize=9, color=style.DIRECTION, linestyle="none")

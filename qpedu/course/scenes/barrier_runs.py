@@ -12,9 +12,9 @@ from qpedu.model.problem import QP
 from qpedu.result import Result
 from qpedu.views import plot_limits, run, style
 from qpedu.views.barrier import draw_path, mu_unit, path_key, trace
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
-from qpedu.views.scene import Panel
 from qpedu.views.stepper import StepScene
 
 UNDER_THE_RUN = 3.5  # the z-order of a path: over the walls, and under the iterates

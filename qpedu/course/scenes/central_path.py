@@ -16,9 +16,11 @@ from qpedu.model.text.table import Table
 from qpedu.textbook.barrier import step_length
 from qpedu.views import style
 from qpedu.views.barrier import draw_path, path_key
+from qpedu.views.controls import Menu, Slider
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
-from qpedu.views.scene import Menu, Panel, Scene, Slider
+from qpedu.views.scene import Scene
 
 # The analytic centre is (4, 3). The solution is (1, 5), on constraint 5, with multiplier 2.
 hexagon = QP(
@@ -90,17 +92,17 @@ class BarrierPathScene(Scene):
     FIRST_MU, LAST_MU = 400.0, 0.05  # from near the analytic centre, to too near x* to see
 
     def __init__(self, beta: float = 0.5) -> None:
-        self.path, self.moments = CentralPath(hexagon), self._chase(beta)
+        self.path, self.moments = CentralPath(hexagon), self._run(beta)
         self.slider = Slider("step", range(len(self.moments)), 0, play=True)
         super().__init__(step=self.slider, beta=Slider("β", sorted({*self.BETAS, beta}), beta))
         self.rims = [neighbourhood(self.path, mu) for mu in np.geomspace(1e4, 0.01, 100)]
 
-    def _chase(self, beta: float) -> list[Moment]:
+    def _run(self, beta: float) -> list[Moment]:
         return barrier_iterates(hexagon, beta, self.FIRST_MU, self.LAST_MU)
 
     def changed(self, name: str) -> None:
         if name == "beta":  # jump to the end, so that the whole run answers to the change
-            self.moments = self._chase(self["beta"])
+            self.moments = self._run(self["beta"])
             self.slider.values, self.slider.value = range(len(self.moments)), len(self.moments) - 1
 
     def backdrop(self, figure: Picture) -> None:

@@ -17,9 +17,11 @@ from qpedu.model import text
 from qpedu.model.problem import QP
 from qpedu.model.text.table import Table
 from qpedu.views import style
+from qpedu.views.controls import Slider
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
-from qpedu.views.scene import Panel, Scene, Slider
+from qpedu.views.scene import Scene
 
 # The data of §5.7. D = diag(1, 1, 0, 0) is E'E.
 H = np.array([

@@ -12,8 +12,10 @@ from qpedu.model import text
 from qpedu.model.problem import QP
 from qpedu.model.text.table import Table
 from qpedu.views import style
+from qpedu.views.controls import Menu, Slider
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
-from qpedu.views.scene import Menu, Panel, Scene, Slider
+from qpedu.views.scene import Scene
 
 NOISE = 1e-12  # a smaller entry of a matrix is a zero, spoilt by rounding
 SIZE, ITERATIONS = 200, 60  # of the matrix in the picture of rates, and of each run

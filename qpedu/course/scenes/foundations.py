@@ -10,10 +10,12 @@ from qpedu.linalg.arrays import dense
 from qpedu.model import text
 from qpedu.model.problem import QP
 from qpedu.views import plot_limits, style
+from qpedu.views.controls import Handle, Slider
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane, objective_values
 from qpedu.views.run import HATCHING
-from qpedu.views.scene import Handle, Panel, Scene, Slider
+from qpedu.views.scene import Scene
 from qpedu.views.tables import pairs
 
 LOOKS = {"global minimum": "minimum", "local minimum": "local", "saddle": "saddle"}

@@ -13,8 +13,9 @@ from qpedu.model.text.table import Table
 from qpedu.problems.hock_schittkowski import HOCK_SCHITTKOWSKI
 from qpedu.solve import solve
 from qpedu.views import style
+from qpedu.views.controls import Menu, Slider
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
-from qpedu.views.scene import Menu, Panel, Slider
 
 THETA = 0.9  # every step goes at most this share of the way to a bound
 SMALL_MEAN = 1e-5  # a run in the picture ends at this mean product,

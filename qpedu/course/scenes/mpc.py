@@ -13,8 +13,10 @@ from qpedu.methods.user.describe_step import braces
 from qpedu.model import text
 from qpedu.problems import cart
 from qpedu.views import polygons, style
+from qpedu.views.controls import Handle, Knob, Slider, Switch
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
-from qpedu.views.scene import Handle, Knob, Panel, Scene, Slider, Switch
+from qpedu.views.scene import Scene
 
 WINDOW = (-12.0, 4.0, -4.0, 6.0)  # of positions and velocities
 START, SECONDS = (-20.0, 0.0), 20

@@ -15,10 +15,12 @@ from qpedu.model.problem import QP
 from qpedu.model.text.table import Table
 from qpedu.solve import solve
 from qpedu.views import plot_limits, polygons, style
+from qpedu.views.controls import Handle, Menu, Slider
 from qpedu.views.landmarks import feet
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
-from qpedu.views.scene import Handle, Menu, Panel, Scene, Slider
+from qpedu.views.scene import Scene
 from qpedu.views.tables import pairs
 
 REACH = 0.2  # of the cone, as a share of the picture's height

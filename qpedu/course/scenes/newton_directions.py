@@ -17,9 +17,11 @@ from qpedu.model.standard_form import StandardForm
 from qpedu.model.text.table import Table
 from qpedu.views import plot_limits, style
 from qpedu.views.barrier import trace
+from qpedu.views.controls import Handle, Knob, Menu, Slider
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
-from qpedu.views.scene import Handle, Knob, Menu, Panel, Scene, Slider
+from qpedu.views.scene import Scene
 
 FAMILIES = {
     "the five equations": [*EQUATIONS],

@@ -15,8 +15,9 @@ from qpedu.solve import solve
 from qpedu.textbook.potential_reduction import potential_reduction
 from qpedu.views import style
 from qpedu.views.barrier import BarrierContours
+from qpedu.views.controls import Slider, Switch
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
-from qpedu.views.scene import Panel, Slider, Switch
 
 METHOD = "potential-reduction"
 SHOWN_STEPS = 6

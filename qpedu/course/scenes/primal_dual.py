@@ -12,9 +12,11 @@ from qpedu.model.text.table import Table
 from qpedu.textbook.path_following import newton_direction, residuals, step_length
 from qpedu.views import style
 from qpedu.views.barrier import ANALYTIC_CENTRE
+from qpedu.views.controls import Slider
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
-from qpedu.views.scene import Panel, Scene, Slider
+from qpedu.views.scene import Scene
 
 # The problem, and its standard form, in which x₃ is the slack of the first constraint.
 TRIANGLE = QP([[8, 0], [0, 0]], [-33, -1], A_le=[1, 1], b_le=6, lb=0, name="triangle")

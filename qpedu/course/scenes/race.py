@@ -19,11 +19,13 @@ from qpedu.result import Result
 from qpedu.solve import applicable, solve
 from qpedu.trace import Step
 from qpedu.views import style
+from qpedu.views.controls import Handle, Slider
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
 from qpedu.views.plot_limits import Window
 from qpedu.views.safe_solve import failure_message, safe_solve
-from qpedu.views.scene import Handle, Panel, Scene, Slider
+from qpedu.views.scene import Scene
 
 MARKER: dict[str, Any] = dict(color=style.WALL, linewidth=1, zorder=1)
 RUNNERS = "active-set", "add-drop", "barqp", "mehrotra"
@@ -221,7 +223,7 @@ def record_chart(
 
 
 def _heat(n: int, m: int, free: int, seed: int) -> tuple[dict[str, Result], dict[str, float]]:
-    """Each tested's run, and the seconds that it took."""
+    """Each method's run, and the seconds that it took."""
     qp, _, vertex, inside = planted(n, m, free, seed)
     entrants = {
         "active-set from a vertex": ("active-set", vertex),

@@ -20,10 +20,12 @@ from qpedu.problems.spring import spring
 from qpedu.result import Result
 from qpedu.solve import solve
 from qpedu.views import style
+from qpedu.views.controls import Handle, Menu
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
 from qpedu.views.polygons import Window
-from qpedu.views.scene import Handle, Menu, Panel, Scene
+from qpedu.views.scene import Scene
 from qpedu.views.stepper import RunScene, StepScene
 
 NEWTON: dict[str, Any] = dict(color=style.INK, linewidth=2, linestyle="--", marker="")

@@ -16,9 +16,11 @@ from qpedu.model.standard_form import StandardForm
 from qpedu.model.text.table import Table
 from qpedu.views import plot_limits, style
 from qpedu.views.barrier import BarrierContours, centre_of, draw_path, path_key
+from qpedu.views.controls import Handle, Slider, Switch
+from qpedu.views.panel import Panel
 from qpedu.views.picture import Picture
 from qpedu.views.plane import Plane
-from qpedu.views.scene import Handle, Panel, Scene, Slider, Switch
+from qpedu.views.scene import Scene
 
 KINDS = ("minimizer", "saddle", "maximizer")  # by the number of negative eigenvalues
 MARKS = dict(zip(KINDS, ("centre", "saddle", "target"), strict=True))
@@ -27,9 +29,8 @@ SADDLES: dict[str, Any] = dict(
 )
 SLIDER_MUS = 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 1, 1.2, 1.5, 2, 3, 5, 10, 20, 50
 BRANCH_MUS = sorted([1e-3, *SLIDER_MUS, 2.5, 4, 7], reverse=True)
-PAST_BIFURCATION = np.array(
-    [0.999, 0.99, 0.96, 0.9, 0.8]
-)  # times the μ of a birth: the pair parts quickly
+# Times the μ of a bifurcation, after which the two new branches part quickly.
+PAST_BIFURCATION = np.array([0.999, 0.99, 0.96, 0.9, 0.8])
 
 
 class Branch(NamedTuple):
@@ -88,7 +89,7 @@ def bifurcation_mu(qp: QP, low: float, high: float) -> float:
 def branches(qp: QP) -> list[Branch]:
     """The lowest minimizer for each μ, the second lowest, and the saddle between them.
 
-    The last two begin at one point, where they are born.
+    The last two begin at one point, the bifurcation.
     """
     found = {mu: _remembered(qp, mu) for mu in BRANCH_MUS}
     for high, low in pairwise(BRANCH_MUS):
@@ -153,7 +154,8 @@ def stationary_panels(qp: QP, mus: Sequence[float]) -> Picture:
         plane = Plane(ax, qp, (left, right, bottom, top))
         plane.region(labels=False)
         BarrierContours(plane).draw(mu)
-        for each in stationary_points(qp, mu):  # a newborn pair is too close for large marks
+        # A pair that has just split is too close for large marks.
+        for each in stationary_points(qp, mu):
             plane.mark(each.x, MARKS[each.kind], markersize=7 if each.kind == "minimizer" else 9)
         ax.set_title(f"μ = {text.decimal(mu)}")
     style.key(figure, {"minimizer of B": "centre", "saddle": "saddle"}, loc="outside lower center")

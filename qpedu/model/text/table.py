@@ -15,13 +15,37 @@ LONGEST_LINE = 26  # letters: beside a picture, a longer constraint may be wrapp
 
 @dataclass(frozen=True, repr=False)
 class Table:
-    """Numbers appear as fractions if all are simple ones. Pass a string for any other format."""
+    """A small table, which prints as text and shows as HTML in a notebook.
+
+    Parameters
+    ----------
+    columns : sequence of str
+        The headings.
+    rows : sequence of sequences
+        The cells, row by row: numbers, vectors, strings, True or False, or None for a blank.
+        Numbers appear as fractions if all are simple ones. Pass a string for any other format.
+    caption : str, optional
+        The table's title.
+    marked : collection of (row, column), optional
+        The cells to highlight, counted from 0. As text, they are in square brackets.
+    constraints : sequence of int or None, optional
+        For each row, the constraint that it is about, counted from 1. In a widget, the row and
+        the constraint's line light up together.
+
+    Examples
+    --------
+    >>> from qpedu.views import Table
+    >>> Table(["constraint", "slack"], [["x ≥ 0", 0.5], ["y ≥ 0", 0]], marked=[(1, 1)])
+    constraint  slack
+    x ≥ 0       1/2
+    y ≥ 0       [0]
+    """
 
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     caption: str = ""
-    marked: Collection[tuple[int, int]] = ()  # (row, column) of cells to highlight
-    constraints: Sequence[int | None] = ()  # for each row, the constraint it is about, from 1
+    marked: Collection[tuple[int, int]] = ()
+    constraints: Sequence[int | None] = ()
 
     def cells(self) -> list[list[str]]:
         """Every row as strings."""

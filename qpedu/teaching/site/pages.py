@@ -18,6 +18,7 @@ from qpedu.teaching.site.record_widgets import FRAMES
 from qpedu.teaching.site.run_notebook import tags, uncolored
 
 HERE = Path(__file__).parent
+WIDGETS = HERE.parent.parent / "views" / "widgets"
 COURSE = "Quadratic programming"
 WIDE = 640  # pixels: a wider picture has its panel underneath
 SHEETS = "picture.css", "canvas.css"  # shared with the widgets, like the scripts
@@ -162,7 +163,7 @@ def _recording(cell: Any) -> dict[str, Any] | None:
 
 
 def _joined(shared: tuple[str, ...], own: str) -> str:
-    paths = [*(HERE.parent / "widgets" / name for name in shared), HERE / own]
+    paths = [*(WIDGETS / name for name in shared), HERE / own]
     return "\n".join(path.read_text("utf-8") for path in paths)
 
 

@@ -19,7 +19,9 @@ import numpy as np
 from qpedu.views.picture import few_colors
 from qpedu.views import style
 from qpedu.views.saving import MOST_FRAMES
-from qpedu.views.scene import Frame, Handle, Menu, Scene, Slider, Switch, Turn, decades
+from qpedu.views.controls import Handle, Menu, Slider, Switch, Turn, decades
+from qpedu.views.renderer import Frame
+from qpedu.views.scene import Scene
 from qpedu.views.svg_frames import SvgFrame, SvgFrameRenderer
 
 FRAMES = "application/vnd.qpedu.frames+json"

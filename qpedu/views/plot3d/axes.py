@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.text import Text
-from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from qpedu.linalg.arrays import Vector
@@ -15,15 +14,14 @@ from qpedu.model import text
 from qpedu.views import style
 from qpedu.views.plot3d.polytope import Box
 from qpedu.views.plot3d.projection import CUBE_EDGES, Projection
+from qpedu.views.ticks import MARGIN_DIGITS, ticks
 
 # Lengths are on the page, where the box's diagonal is 2.
 TICK, GAP = 0.025, 0.03
 LETTER, LINE = 0.052, 0.095  # the width and the height of a letter
 SHORTEST = 0.14  # an axis that points so nearly at us has no room for words
-FAR_ORIGIN = 300  # in widths of the box: beyond this, ticks are counted from a round number
 SHORT_TITLE, LONGEST_NAME = 8, 18  # letters
 FRAME = "#d9d9d9"
-RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
@@ -35,29 +33,18 @@ class Axis3d:
 
 
 def box_axes(box: Box, names: Sequence[str]) -> list[Axis3d]:
-    """Ticks are kept short: a title such as (x − 5000) × 10³ says what they count."""
+    """The three axes of a box, with short ticks and titles that say what they count."""
     found = []
     for name, centre, half in zip(names, box.centre, box.half, strict=True):
         title = text.symbol(name)
         if len(title) > LONGEST_NAME:
             title = title[: LONGEST_NAME - 1] + "…"
-        power, origin = int(np.floor(np.log10(half))), 0.0
-        if abs(centre) > FAR_ORIGIN * 2 * half:
-            origin = round(float(centre), -power - 1)
-            written = np.format_float_positional(abs(origin), trim="-")
-            title = f"{title} {'−' if origin > 0 else '+'} {written}"
-        power = 0 if -1 <= power <= 2 else power
-        if power:
-            title = f"({title})" if origin else title
-            title += f" × 10{str(-power).translate(RAISED)}"
-        low, high = (centre - origin + np.array([-half, half])) / 10.0**power
-        values = MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=2).tick_values(low, high)
-        ticks = {
-            (value - low) / (high - low): f"{round(value, 6) + 0:.7g}".replace("-", "−")
-            for value in values
-            if low <= value <= high
-        }
-        found.append(Axis3d(title, ticks))
+        low, high = centre - half, centre + half
+        along = ticks(low, high, MARGIN_DIGITS, most=4)
+        shares = (along.places - low) / (high - low)
+        # Room is short, so 1.0 is written 1.
+        labels = [each.rstrip("0").rstrip(".") if "." in each else each for each in along.labels]
+        found.append(Axis3d(along.title(title), dict(zip(shares, labels, strict=True))))
     return found
 
 
@@ -69,13 +56,13 @@ def draw_axes(ax: Axes, project: Projection, axes: Sequence[Axis3d]) -> NDArray:
     ax.add_collection(frame, autolim=False)
 
     strokes, written = [], list[tuple[Vector, Vector]]()
-    for axis, scale in enumerate(axes):
-        (start, end), out = project.axis_edge(axis)
+    for index, axis in enumerate(axes):
+        (start, end), out = project.axis_edge(index)
         strokes.append([start, end])
         if np.linalg.norm(end - start) < SHORTEST:
             continue
         depth = 0.0
-        for share, label in scale.ticks.items():
+        for share, label in axis.ticks.items():
             foot, half = start + share * (end - start), np.array([LETTER * len(label), LINE]) / 2
             centre = foot + (TICK + GAP + half @ np.abs(out)) * out
             depth = max(depth, 2 * half @ np.abs(out))
@@ -86,8 +73,8 @@ def draw_axes(ax: Axes, project: Projection, axes: Sequence[Axis3d]) -> NDArray:
         # A long title lies along its axis, where there is always room for it.
         angle = (np.degrees(np.arctan2(*(end - start)[::-1])) + 89.9) % 180 - 89.9
         centre = (start + end) / 2 + (TICK + 2 * GAP + depth + LINE / 2) * out
-        size = 13 if len(scale.title) <= SHORT_TITLE else 10.5
-        _write(ax, centre, scale.title, size, style.INK, angle if len(scale.title) > 2 else 0)
+        size = 13 if len(axis.title) <= SHORT_TITLE else 10.5
+        _write(ax, centre, axis.title, size, style.INK, angle if len(axis.title) > 2 else 0)
     lines = LineCollection(strokes, colors="#888888", linewidths=1, zorder=0.6)
     ax.add_collection(lines, autolim=False)
     return np.reshape([centre for centre, _ in written], (-1, 2))

@@ -15,7 +15,8 @@ from qpedu.errors import QPError
 from qpedu.linalg.arrays import as_vector
 from qpedu.model.text.table import html
 from qpedu.views import jupyterlab, style
-from qpedu.views.scene import Handle, Knob, Menu, Scene, Slider, Switch, Turn
+from qpedu.views.controls import Handle, Knob, Menu, Slider, Switch, Turn
+from qpedu.views.scene import Scene
 from qpedu.views.svg_frames import SvgFrame, SvgFrameRenderer
 from qpedu.views.widgets import fallback_image
 

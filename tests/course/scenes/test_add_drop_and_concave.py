@@ -5,7 +5,7 @@ from qpedu.course.scenes.add_drop_and_concave import BasinScene, SafeguardScene,
 from qpedu.problems import oh
 from qpedu.textbook import add_drop
 from qpedu.views import polygons
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 
 def area(polygon):

@@ -9,7 +9,7 @@ import qpedu
 from qpedu import textbook
 from qpedu.course.scenes.admm import AdmmScene, GradientScene, arrays, first_below, residual
 from qpedu.problems.applications import barcode
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 QUADRANT = qpedu.QP([[2, 1], [1, 2]], [1, -4], lb=0)
 

@@ -14,7 +14,7 @@ from qpedu.problems.applications import (
     svm,
     svm_dual,
 )
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 
 def test_aversion_lowers_both_risk_and_return():

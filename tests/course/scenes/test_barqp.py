@@ -4,7 +4,7 @@ import pytest
 
 from qpedu.course.scenes.barqp import ThesisScene, TuningScene, counts, thesis_run
 from qpedu.problems.shipping import segment, segment_path, shipping
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 
 def test_a_tiny_first_mu_fails_until_the_safeguards_are_on():

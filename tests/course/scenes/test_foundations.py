@@ -5,7 +5,7 @@ from qpedu.course.scenes.foundations import CurvatureScene, InertiaScene
 from qpedu.course.scenes.multipliers import BoundScene, ConeScene, PriceScene
 from qpedu.problems.examples import pentagon, saddle
 from qpedu.problems.gallery import GALLERY
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 x, y = variables("x y")
 HILL = QP.minimize(x**2 - y**2)

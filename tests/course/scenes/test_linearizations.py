@@ -4,7 +4,7 @@ import pytest
 import qpedu
 from qpedu.course.scenes.linearizations import RunsScene
 from qpedu.methods.path_following import EQUATIONS
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 QUADRANT = qpedu.QP([[2, 1], [1, 2]], [-4, -1], lb=0)
 

@@ -10,7 +10,7 @@ from qpedu.analysis.mpc import steer
 from qpedu.analysis.parametric import locate, region, regions
 from qpedu.course.scenes.mpc import MapScene, TrajectoryScene, cart_regions
 from qpedu.problems import cart
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 
 def test_the_condensed_problem_has_the_cost_and_limits_of_a_simulation():

@@ -3,7 +3,7 @@ import pytest
 
 import qpedu
 from qpedu.course.scenes.newton_directions import FAMILIES, DirectionsScene
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 QUADRANT = qpedu.QP([[2, 1], [1, 2]], [-4, -1], lb=0)
 

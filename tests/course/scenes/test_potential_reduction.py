@@ -4,7 +4,7 @@ import pytest
 import qpedu
 from qpedu.course.scenes.potential_reduction import PotentialScene, from_inside, table_1
 from qpedu.methods.potential_reduction import potential
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 QUADRANT = qpedu.QP([[2, 1], [1, 2]], [-4, -1], lb=0)
 

@@ -15,7 +15,7 @@ from qpedu.course.scenes.primal_dual import (
 )
 from qpedu.course.scenes.step_counts import random_problem, with_ideas
 from qpedu.textbook.path_following import newton_direction, residuals
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 
 @pytest.mark.parametrize("x", [(2.2, 2.1, 1.7), (1.5, 2.4, 2.1), (3.8, 1.1, 1.1), (3.9, 1.8, 0.3)])

@@ -20,7 +20,7 @@ from qpedu.problems.examples import pentagon
 from qpedu.problems.families import as_inequalities, planted
 from qpedu.problems.gallery import GALLERY
 from qpedu.teaching import copy_and_launch
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 
 def test_every_method_in_the_standings_reaches_the_minimum():

@@ -4,7 +4,7 @@ import qpedu
 from qpedu.course.scenes import reduced_gradient
 from qpedu.problems.examples import pentagon
 from qpedu.problems.spring import spring
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 
 def test_the_panel_gives_each_role_and_reduced_gradient():

@@ -8,7 +8,8 @@ from tests.conftest import unavailable
 from tests.teaching.site.test_export import lessons, playing
 from tests.support.jupyterlab import browser_page, chromium
 
-pytestmark = pytest.mark.browser
+# One worker takes all of these, so that the site is exported once.
+pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("dragging")]
 
 STEPPER = """
 import qpedu

@@ -13,6 +13,9 @@ from qpedu.teaching.site import export, to_html, run_notebook
 from tests.conftest import unavailable
 from tests.support.jupyterlab import LESSONS, browser_page, chromium
 
+# One worker takes all of these, so that the site is exported once.
+pytestmark = pytest.mark.xdist_group("export")
+
 LESSON = "05_working_sets"
 SECOND = [
     new_markdown_cell(f"# Second\n\n[back]({LESSON}.ipynb#Exercises) [data](data.txt) [x](no)"),

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 import qpedu
 from qpedu.problems.examples import pentagon, saddle
 from qpedu.views import BarrierScene
-from qpedu.views.scene import Renderer
+from qpedu.views.renderer import Renderer
 
 
 def html(widget):
