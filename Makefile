@@ -7,6 +7,9 @@ PROXY = $(BIN)/configurable-http-proxy
 WITH_PROXY = PATH="$(abspath $(BIN)):$$PATH"
 # The matrices are small, and several BLAS threads only get in each other's way.
 ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+# What test-lowest and test-latest run. `.ci/run` names a part of each.
+TESTS ?= tests
+LESSONS ?= notebooks
 
 .PHONY: lab test test-long test-browser test-class test-released test-lowest test-latest
 .PHONY: class lint rounding notebooks figures site bench
@@ -18,38 +21,38 @@ lab: $(READY)
 class: $(CLASS_READY)
 
 test: $(READY)
-	$(ONE_THREAD) $(BIN)/pytest -n 2 tests
+	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup tests
 	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadfile --nbval --nbval-current-env notebooks
 
 test-long: $(READY)
 	$(ONE_THREAD) $(BIN)/pytest -n 2 -m "long and not browser and not classroom" tests
 
-# A file's tests stay together, since they share a server and a browser.
+# Tests that share an exported site are marked as a group, and stay together.
 test-browser: $(READY)
-	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadfile -m "browser and not classroom" tests
+	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup -m "browser and not classroom" tests
 
 test-class: $(CLASS_READY) $(PROXY)
 	$(ONE_THREAD) $(WITH_PROXY) $(BIN)/pytest -n 2 --dist loadfile -m classroom tests/classroom
 
 test-released: $(READY)
-	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadfile tests/released
+	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup tests/released
 
 # Old versions have no wheels for a new Python, so give this one the oldest: PYTHON=python3.11.
 # They also warn about one another at length, so the summary of warnings is left out.
 test-lowest:
 	$(PYTHON) -m venv --clear $(VENV)-lowest
 	$(PYTHON) tools/lowest.py > $(VENV)-lowest/pins.txt
-	$(VENV)-lowest/bin/python -m pip install -r $(VENV)-lowest/pins.txt -e ".[test]"
-	$(ONE_THREAD) $(VENV)-lowest/bin/pytest -n 2 --disable-warnings tests
+	$(VENV)-lowest/bin/python -m pip install --no-compile -r $(VENV)-lowest/pins.txt -e ".[test]"
+	$(ONE_THREAD) $(VENV)-lowest/bin/pytest -n 2 --disable-warnings $(TESTS)
 
 # No pins, and a deprecation warning from our code or from a cell is an error.
 test-latest:
 	$(PYTHON) -m venv --clear $(VENV)-latest
-	$(VENV)-latest/bin/python -m pip install . nbval pytest-xdist
+	$(VENV)-latest/bin/python -m pip install --no-compile . nbval pytest-xdist
 	$(ONE_THREAD) IPYTHONDIR="$(CURDIR)/$(VENV)-latest/ipython" sh -c '\
 	  mkdir -p "$$IPYTHONDIR/profile_default/startup" && \
 	  cp tools/strict_warnings.py "$$IPYTHONDIR/profile_default/startup" && \
-	  $(VENV)-latest/bin/pytest -n 2 --dist loadfile --nbval --nbval-current-env notebooks'
+	  $(VENV)-latest/bin/pytest -n 2 --dist loadfile --nbval --nbval-current-env $(LESSONS)'
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -40,7 +40,9 @@ jobs:
         env:
           QPEDU_BROWSER: google-chrome
 
+  # These two run whole, so they wait for the schedule.
   lowest:
+    if: github.event_name == 'schedule'
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
@@ -50,6 +52,7 @@ jobs:
       - run: make test-lowest
 
   latest:
+    if: github.event_name == 'schedule'
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4

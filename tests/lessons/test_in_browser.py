@@ -184,10 +184,9 @@ def test_slide_keys_work_before_any_cell_has_run(lab):
     onward = [lab.turn(key)["cell"] for key, _ in zip(cycle(ONWARD), starts[1:])]
     back = [lab.turn(key)["cell"] for key, _ in zip(cycle(BACK), starts[1:])]
     assert onward == starts[1:] and back == starts[-2::-1]
-    for lose_focus in "document.activeElement.blur()", f"{NOTEBOOK}.node.focus()":
-        for key, there in ("Space", starts[1]), ("Shift+Space", starts[0]):
-            page.evaluate(lose_focus)
-            assert lab.turn(key)["cell"] == there
+    for key, there in zip(ONWARD + BACK, [*starts[1:3], *starts[1::-1]], strict=True):
+        page.mouse.click(600, 715)  # on the blank part of a slide, which takes the focus away
+        assert lab.turn(key)["cell"] == there
     assert page.locator(".qpedu-explorer").count() == 0
 
     # In an editor on a slide, Space types.

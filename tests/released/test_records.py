@@ -18,6 +18,9 @@ from qpedu.teaching import copy_and_launch
 from tests.released import interface, record
 from tests.released.history import COMMITS, PROMISES_EVERY_NAME, ROOT, archive
 
+# One worker takes all of these, so that each release writes its records once.
+pytestmark = pytest.mark.xdist_group("records")
+
 
 @pytest.fixture(scope="module", params=COMMITS, ids=lambda commit: commit[:7])
 def folder(request, tmp_path_factory):
