@@ -28,6 +28,7 @@ _ON_DEMAND = {
     "plot": "views",
     "save": "views.saving",
     "trial": "course.grader.run",
+    "check_method": "course.grader.check_method",
     "explore": "views.widgets",
     "playground": "views.widgets",
 }

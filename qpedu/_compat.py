@@ -168,6 +168,11 @@ _CONTENTS = {
 _NAMES = {
     "analysis.mpc": {"Journey": "Trajectory"},
     "course.exercises": {"Feedback": "course.feedback:Feedback"},
+    "course.exercises.barqp": {"same_steps": "_compat:_same_barqp_steps"},
+    "course.exercises.primal_dual": {
+        "same_steps": "_compat:_same_steps",
+        "COMPARED_STEPS": "_compat:_COMPARED_STEPS",
+    },
     "course.grader.levels": {
         "Rung": "Level",
         "core_rungs": "core_levels",
@@ -232,7 +237,7 @@ _NAMES = {
     "methods.user.blanks": {"gaps": "find_blanks"},
     "methods.user.describe_step": {"OwnStep": "UserStep", "Narrator": "StepDescriber"},
     "methods.user.loop_limit": {"Guard": "LoopLimit"},
-    "methods.user.method": {"OwnMethod": "UserMethod"},
+    "methods.user.method": {"OwnMethod": "UserMethod", "ARRAYS": "methods.user.parameters:ARRAYS"},
     "methods.user.parse_yield": {"read": "parse_yield"},
     "model.finite_differences": {"Region": "Domain"},
     "model.formats.fields": {
@@ -361,7 +366,7 @@ MOVED = {f"qpedu.{old}": f"qpedu.{new}" for old, new in _MODULES.items()}
 
 # Constants and functions that the package no longer has in this form.
 
-_NARROW, _FAR_ORIGIN = 0.05, 300
+_NARROW, _FAR_ORIGIN, _COMPARED_STEPS = 0.05, 300, 4
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -372,6 +377,26 @@ def _build(objective: Any, constraints: Any, *, name: str, maximizing: bool) -> 
 
 def _image(picture: Any) -> str:
     return _find("views.jupyterlab:svg_html")(picture, picture.caption)
+
+
+def _same_steps(qp: Any, x0: Any, function: Any, reference: Any) -> Any:
+    if reference.__module__.startswith("qpedu.textbook."):
+        return _find("course.grader.check_method:check_method")(function, reference.__name__)
+    solve, feedback = _find("solve:solve"), import_module("qpedu.course.feedback")
+
+    def compare() -> str:
+        yours, right = (
+            solve(qp, f, x0, max_iter=_COMPARED_STEPS).path for f in (function, reference)
+        )
+        if yours.shape != right.shape or not feedback.close(yours, right, 1e-6):
+            raise feedback.Wrong("Your first steps are not those of the reference.")
+        return "Your first steps are those of the reference."
+
+    return feedback.check(compare)()
+
+
+def _same_barqp_steps(qp: Any, method: Any, x0: Any, **options: Any) -> Any:
+    return _find("course.grader.check_method:check_method")(method, "barqp")
 
 
 def _quick_png(image: Any) -> bytes:

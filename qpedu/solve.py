@@ -14,7 +14,13 @@ from qpedu.judge import certificates
 from qpedu.judge.curvature import convex_but_for_rounding
 from qpedu.judge.optimality import Verdict
 from qpedu.linalg.arrays import Vector
-from qpedu.methods.common.rescaled_retry import RescaledStep, announcement, rescaling_after
+from qpedu.methods.common.rescaled_retry import (
+    RescaledStep,
+    announcement,
+    going_back,
+    is_better,
+    rescaling_after,
+)
 from qpedu.methods.registry import METHODS, Method, checked_options
 from qpedu.methods.user.method import MethodLike, UserMethod, look_up
 from qpedu.model import text
@@ -114,6 +120,8 @@ def solve(
         name, row = look_up(method, options)
         options = checked_options(name, row.run, row.options, options) if options else {}
         _check_limits(max_iter, time_limit)
+        if isinstance(row, UserMethod):
+            options = row.with_limit(options, max_iter)
         _check_problem(qp, name, row, force)
         start = None if x0 is None else as_point("x0", x0, qp.names)
 
@@ -173,6 +181,7 @@ def solve_qp(
     >>> qpedu.solve_qp([[2, 0], [0, 2]], [-2, -4], G=[[1, 1]], h=[2]).round(6)
     array([0.5, 1.5])
     """
+    lb, ub, initvals = (None if _is_empty(each) else each for each in (lb, ub, initvals))
     try:
         qp = QP(P, q, A_le=G, b_le=h, A_eq=A, b_eq=b, lb=lb, ub=ub)
     except QPError as error:
@@ -181,6 +190,11 @@ def solve_qp(
     options.pop("verbose", None)  # every solver in qpsolvers takes it; we have nothing to print
     result = solve(qp, options.pop("method", solver), initvals, **options)
     return result.x if result.status in ("optimal", "local_minimum") else None
+
+
+def _is_empty(value: Any) -> bool:
+    """MATLAB writes [] for an argument that is left out."""
+    return isinstance(value, list | tuple | np.ndarray) and np.size(np.array(value, object)) == 0
 
 
 def choose_method(problem: Problem) -> tuple[str, str]:
@@ -295,6 +309,7 @@ class _Run:
         for _ in range(MOST_RESCALINGS):
             if self.verdict.status != "stalled" or self.halted:
                 return
+            before = self.steps[-1], self.verdict, self.multipliers
             restated = rescaling_after(qp, self.steps, finished=not self.why)
             if restated is None or not method.suits(restated.qp):
                 return
@@ -302,6 +317,12 @@ class _Run:
             if not self.halted:
                 steps = method.run(restated.qp, None)
                 self.attempt(restated.qp, steps, shown=partial(RescaledStep.of, restated))
+            if self.verdict.status == "stalled" and is_better(qp, before[0].x, self.steps[-1].x):
+                last, self.verdict, self.multipliers = before
+                if self.max_iter is not None and len(self.steps) > self.max_iter:
+                    self.steps.pop()
+                self.steps.append(going_back(qp, last))
+                return
 
     def result(self, name: str, preface: str) -> Result:
         """The run as the user gets it."""

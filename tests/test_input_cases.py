@@ -132,7 +132,14 @@ def test_a_matlab_file_is_named(tmp_path):
 
 
 def test_dollars_and_backslashes_stay_text():
-    qp = QP(np.eye(2), [0, 0], np.eye(2), [1, 1], names=["a$", r"\(b$"], row_names=["c_$", "r_$"])
+    qp = QP(
+        np.eye(2),
+        [0, 0],
+        A_ge=np.eye(2),
+        b_ge=[1, 1],
+        names=["a$", r"\(b$"],
+        row_names=["c_$", "r_$"],
+    )
     pages = [
         qpedu.optimality_report(qp, [0, 0])._repr_html_(),
         Table(["$"], [[r"\[$"]], r"$5 to $10 \(a\)")._repr_html_(),

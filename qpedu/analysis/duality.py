@@ -267,9 +267,10 @@ def sensitivities(result: Result) -> Sensitivities:
     for j, (end, way) in ((j, e) for j in range(len(N)) for e in enumerate((1, -1))):
         if largest(N[j]) > 1e-10:
             lp = linprog(way * N[j], -N[walls], room[walls], bounds=(None, None))
-            ends[end, active[j]] += (
-                way * (lp.fun if lp.success else -np.inf) / limits.size[active[j]]
-            )
+            if not lp.success and lp.status != 3:  # which stands for unbounded
+                raise QPError(f"The slopes could not be found. {lp.message} {remedy}")
+            least = lp.fun if lp.success else -np.inf
+            ends[end, active[j]] += way * least / limits.size[active[j]]
     ends = np.where(limits.sign < 0, -ends[::-1], ends) * (-1 if qp.maximizing else 1) + 0.0
     return Sensitivities(qp, *ends)
 

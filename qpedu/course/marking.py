@@ -4,7 +4,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr
 from functools import wraps
 from hashlib import sha256
 from pathlib import Path
@@ -50,6 +50,11 @@ def seeded(student: str, purpose: str) -> np.random.Generator:
     return np.random.default_rng(list(sha256(f"{plain}/{purpose}".encode()).digest()))
 
 
+def trial_seed(student: str) -> int:
+    """The `seed` that gives a student problems of their own in the trial."""
+    return int(seeded(student, "trial").integers(10**9))
+
+
 @contextmanager
 def _watching() -> Iterator[None]:
     """Raise after the block if the student called a solver, even one whose error they caught."""
@@ -68,8 +73,9 @@ def _watching() -> Iterator[None]:
     before = sys.getprofile()
     sys.setprofile(note)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # nbgrader gives 0 to a cell that writes to stderr
+        # nbgrader gives 0 to a cell that writes to stderr.
+        with warnings.catch_warnings(), redirect_stderr(sys.stdout):
+            warnings.simplefilter("ignore")
             yield
     finally:
         sys.setprofile(before)

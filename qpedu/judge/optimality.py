@@ -14,7 +14,7 @@ from qpedu.judge.scales import Scales
 from qpedu.judge.units import like_units, own_units
 from qpedu.linalg.arrays import Vector, dense, largest, row_sizes
 from qpedu.model import text
-from qpedu.model.nonlinear import NLP, Problem, local_model
+from qpedu.model.nonlinear import HESSIAN_STEP, NLP, Problem, local_model
 from qpedu.model.problem import QP
 
 HESSIAN_ERROR = 1e-6  # the relative error in second derivatives that come from differences
@@ -22,6 +22,11 @@ HESSIAN_ERROR = 1e-6  # the relative error in second derivatives that come from 
 DOUBT_MARGIN = 10  # near x³'s flat point the curvature is √(12·residual), which this must exceed
 BEYOND = 8  # halves of the way to the exact point, by which a vanishing curvature has turned
 NEARLY_LARGEST = 0.999  # entries this near to the largest tie with it
+MOST_GRADIENT_NOISE = 1e-3  # beside 1, or beside the gradient or the curvature if they are larger
+LOST_GRADIENT = (
+    "f is so large beside its changes that differences cannot find its gradient. Take the "
+    "constant out of f, or give the gradient with qpedu.Smooth."
+)
 NNLS_ITERATIONS = 50  # for each column; SciPy's default of 3 runs out on degenerate problems
 
 
@@ -40,12 +45,23 @@ def judge(problem: Problem, x: Vector, multipliers: Vector) -> Verdict:
     if max(measured.errors) > 1 or measured.scales is None:
         return Verdict("stalled", _objection(problem, x, measured))
     if not isinstance(problem, QP):
+        if _gradient_is_lost(problem, x):
+            return Verdict("stalled", LOST_GRADIENT)
         return _nonlinear_second_order(problem, x, multipliers, measured.scales)
     if convex(problem):
         goal = "maximizer" if problem.maximizing else "minimizer"
         why = "The KKT conditions hold and the problem is convex"
         return Verdict("optimal", f"{why}, so this is a global {goal}.")
     return second_order(problem, x, multipliers)
+
+
+def _gradient_is_lost(problem: NLP, x: Vector) -> bool:
+    """Whether f is so large that its differences are mostly rounding error."""
+    noise = problem.function.gradient_noise(x)
+    if noise <= MOST_GRADIENT_NOISE:
+        return False
+    curvature = largest(problem.hessian(x)) - DOUBT_MARGIN * noise / HESSIAN_STEP
+    return noise > MOST_GRADIENT_NOISE * max(largest(problem.gradient(x)), curvature)
 
 
 def _objection(problem: Problem, x: Vector, measured: Measurement) -> str:

@@ -19,6 +19,7 @@ from qpedu.model.problem import QP
 Answer = TypeVar("Answer")
 
 OUTLIER = 3.0  # an entry rescales its column by at most 10³, so a stray 1e-17 does no harm
+NEGLIGIBLE = 1e-6  # an entry of H, beside the diagonal entries of its row and its column
 BALANCED = 0.1  # balancing stops when no unit changes by more than 10^0.1
 MOST_SWEEPS = 10  # the units need only be right to a small factor
 ALIKE = 100.0  # units within this factor of one another
@@ -75,18 +76,20 @@ def own_units(qp: QP) -> Units:
     a_row, a_column, a = _entries(qp.constraints.A)
     h_row, h_column, h = _entries(qp.H)
     k = len(qp.constraints)
-    row = np.concatenate([a_row, k + h_row])
-    column = np.concatenate([a_column, h_column])
+    diagonal = np.sqrt(np.abs(qp.H.diagonal()))
+    # The far entries of a kernel matrix may be 1e-200. They say nothing about units.
+    telling = h >= NEGLIGIBLE * diagonal[h_row] * diagonal[h_column]
+    row = np.concatenate([a_row, k + h_row[telling]])
+    column = np.concatenate([a_column, h_column[telling]])
     part = _parts(qp.n, a_row, a_column, h_row, h_column)
     parts = part.max() + 1
 
     # Two more rows for each part: the square roots of H's diagonal, and the linear costs.
-    diagonal = np.sqrt(np.abs(qp.H.diagonal()))
     costs = np.where(np.bincount(h_column, minlength=qp.n) == 0, np.abs(qp.c), 0.0)
     quadratic, linear = np.flatnonzero(diagonal), np.flatnonzero(costs)
     row = np.concatenate([row, k + qp.n + part[quadratic], k + qp.n + parts + part[linear]])
     column = np.concatenate([column, quadratic, linear])
-    sizes = np.concatenate([a, h, diagonal[quadratic], costs[linear]])
+    sizes = np.concatenate([a, h[telling], diagonal[quadratic], costs[linear]])
     variable = _balance(qp.n, row, column, np.log10(sizes))
 
     curvature = largest_by(part[h_column], h * variable[h_row] * variable[h_column], parts)

@@ -78,6 +78,12 @@ class Smooth:
             )
         return found
 
+    def gradient_noise(self, x: Vector) -> float:
+        """How far the rounding of the function's values may move its gradient at x."""
+        if self.gradient:
+            return 0.0
+        return DOUBLE_PRECISION * abs(self.at(x)) / float(_steps(x, GRADIENT_STEP).min())
+
     def second(self, x: Vector) -> np.ndarray:
         """The Hessian at x."""
         n = len(x)

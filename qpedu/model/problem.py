@@ -24,6 +24,7 @@ from qpedu.linalg.arrays import (
     precision_of,
 )
 from qpedu.model import labels
+from qpedu.model.call_errors import explains_arguments, warns_of_unnamed_rows
 from qpedu.model.constraints import Constraints
 from qpedu.model.modeling import problem_arrays
 from qpedu.model.text import typeset
@@ -105,6 +106,8 @@ class QP:
     maximizing: bool
     precision: float = DOUBLE_PRECISION  # the machine epsilon of the type that H was given in
 
+    @warns_of_unnamed_rows
+    @explains_arguments("Name the arguments after H and c, as in QP(H, c, A_ge=A, b_ge=b).")
     def __init__(
         self, H: Any, c: Any, A_ge: Any = None, b_ge: Any = None, A_le: Any = None,
         b_le: Any = None, A_eq: Any = None, b_eq: Any = None, lb: Any = None, ub: Any = None,
@@ -152,6 +155,7 @@ class QP:
         )
 
     @staticmethod
+    @explains_arguments("Put the constraints in one list: QP.minimize(f, [c1, c2]).")
     def minimize(objective: Any, constraints: Iterable[Any] = (), *, name: str = "") -> QP:
         """Make a problem from formulas in `qpedu.variables`, written as on a blackboard.
 
@@ -184,6 +188,7 @@ class QP:
         return QP(**problem_arrays(objective, constraints, maximizing=False), name=name)
 
     @staticmethod
+    @explains_arguments("Put the constraints in one list: QP.maximize(f, [c1, c2]).")
     def maximize(objective: Any, constraints: Iterable[Any] = (), *, name: str = "") -> QP:
         """Make a problem from formulas in `qpedu.variables`, with an objective to be maximized.
 

@@ -40,14 +40,14 @@ def add_drop(
     >>> last["x"].round(3)
     array([0.5, 1.5])
     """
-    rho = penalty * float(np.linalg.norm(H, 2))  # the paper's μ
+    rho = penalty * float(np.linalg.norm(H, 2))  # for step 6; the paper's μ
 
     # 1. Start at the minimizer of f, with an empty working set.
     W: list[int] = []
     x, lam = np.linalg.solve(H, -c), np.zeros(len(b))
 
     while True:
-        yield dict(x=x, working=W)
+        yield dict(x=x, working=W, multipliers=lam)
 
         # 2. Find the slacks of the constraints outside W.
         s = A @ x - b

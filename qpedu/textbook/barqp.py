@@ -111,7 +111,7 @@ def subproblem(
 ) -> Generator[dict, None, tuple[NDArray, NDArray]]:
     """Yield the Newton steps for one μ, and return the x and y at which they end."""
     H, c, A, b, lb, ub, nu = problem
-    enough = gamma * error(problem, x, y, mu)
+    enough = gamma * error(problem, x, y, mu)  # for step 4
     for _ in range(MOST_STEPS):
         # 2. Solve (8.5.1) for the direction. δ > 0 copes with dependent rows of A.
         # The thesis misprints r there as b − Ax.

@@ -48,7 +48,7 @@ def concave(
 
     while True:
         yield dict(x=x, working=W)
-        g = c + H @ x
+        g = c + H @ x  # for steps 2 and 3
 
         # 2. At a vertex, solve for λ. Stop, or drop the most negative multiplier.
         if len(W) == len(x):

@@ -59,7 +59,7 @@ def mehrotra(
         yield dict(x=x, y=y, z=z, mu=x @ z / len(x))
 
         # 2. Stop when the equations (6.4.1) hold with μ = 0.
-        linear = np.append(c + H @ x - z - A.T @ y, A @ x - b)
+        linear = np.append(c + H @ x - z - A.T @ y, A @ x - b)  # for steps 2, 3 and 5
         if np.linalg.norm(np.append(x * z, linear)) <= tolerance:
             return
 
@@ -77,6 +77,7 @@ def predict_and_correct(
     H: NDArray, A: NDArray, x: NDArray, z: NDArray, linear: NDArray
 ) -> list[NDArray]:
     """Δx, Δy and Δz, where `linear` holds the residuals of the linear equations in (6.4.1)."""
+    # 3. Predict: factorize the matrix of (6.4.2), and solve with μ = 0.
     m, n = A.shape
     jacobian = np.block(
         [
@@ -86,8 +87,6 @@ def predict_and_correct(
         ]
     )
     factors = lu_factor(jacobian)
-
-    # 3. Predict: solve (6.4.2) with μ = 0.
     dx, _, dz = np.split(lu_solve(factors, -np.append(x * z, linear)), [n, n + m])
 
     # 4. The more that direction could lower the mean product, the smaller σ can be.

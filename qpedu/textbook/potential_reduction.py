@@ -74,7 +74,8 @@ def potential_reduction(
         x, lam = first_point(H, c, A, b, x)
     elif np.any(lam <= 0) or not np.allclose(A.T @ lam, c + H @ x, atol=ZERO):
         raise ValueError("The first multipliers must be positive, and satisfy c + Hx = A'λ.")
-    s, gamma = A @ x - b, len(b) + extra_weight
+    s = A @ x - b
+    gamma = len(b) + extra_weight  # for step 3
     yield dict(x=x, multipliers=lam)
 
     while s @ lam > epsilon:

@@ -70,7 +70,7 @@ def reduced_gradient(
         # 1. Find the multipliers y, the reduced gradient z, and the moves that keep Ax = b.
         S, N = superbasic_and_nonbasic(B, x, lb, ub)
         y, z, Z = eliminate_basics(A, B, c + H @ x)
-        yield dict(x=x, y=y, working=N)
+        yield dict(x=x, y=y, z=z, working=N)
         if release and change.any():
             majors.append(float(norm(z[S])))
 
@@ -123,6 +123,8 @@ def eliminate_basics(A: NDArray, B: list[int], g: NDArray) -> tuple[NDArray, NDA
     y = np.linalg.solve(A[:, B].T, g[B])
     z = g - A.T @ y
     z[B] = 0.0  # as it is already, but for rounding
+
+    # 4. The basic variables will follow the others.
     others = np.setdiff1d(np.arange(len(g)), B)
     Z = np.zeros((len(g), len(g)))
     Z[others, others] = 1.0

@@ -10,6 +10,7 @@ from qpedu.linalg.arrays import Vector
 
 LETTER_WIDTH, LINE_HEIGHT = 0.085, 0.17  # inches
 CLEARANCE = 0.23  # inches between a label and anything else
+OVERLAP = 0.13  # inches between the middles of two labels whose letters touch
 COLLISION = 8.0  # as bad as straying this many inches from the middle of the edge
 ONE_LINE = 26  # letters
 TWO_LINES = 60
@@ -42,9 +43,10 @@ def arrange(
 ) -> dict[int, tuple[Vector, str]]:
     """A centre for each line's label, in inches: by its edge of the region, clear of the rest.
 
-    Each comes with its words. A label of two lines that finds no room is cut to its number.
+    Each comes with its words. A label is cut to its number if it would lie on another, or if it
+    has two lines and finds no room.
     """
-    placed = {}
+    placed, first_label = {}, len(taken)
     ends = np.reshape([*lines.values()], (-1, 2, 2))
     normals = np.reshape([*outward.values()], (-1, 2))
     levels = (ends[:, 0] * normals).sum(axis=1)
@@ -52,11 +54,12 @@ def arrange(
         for label in words[i], f"({i + 1})":
             spots, dots, cost = _candidates(edges.get(i, lines[i]).mean(axis=0), outward[i], label)
             cost += 100 * np.maximum(np.maximum(0.1 - dots, dots - box + 0.1), 0).max(axis=(1, 2))
-            touches = np.linalg.norm(dots[:, :, None] - taken, axis=3) < CLEARANCE
-            cost += COLLISION * touches.any(axis=(1, 2))
+            distances = np.linalg.norm(dots[:, :, None] - taken, axis=3)
+            overlaps = (distances[:, :, first_label:] < OVERLAP).any(axis=(1, 2))
+            cost += COLLISION * (distances < CLEARANCE).any(axis=(1, 2)) + COLLISION * overlaps
             crossed = np.abs(dots @ normals.T - levels) < 0.08
             best = np.argmin(cost + 0.7 * crossed.any(axis=1).sum(axis=1))
-            if "\n" not in label or cost[best] < COLLISION:
+            if cost[best] < COLLISION or not ("\n" in label or overlaps[best]):
                 break
         placed[i], taken = (spots[best], label), np.vstack([taken, dots[best]])
     return placed

@@ -207,7 +207,8 @@ class StepScene(RunScene):
         if self.flat and self.window:  # a start outside the window still needs a handle inside it
             corners = np.reshape(self.window, (2, 2)).T
             self.knobs["start"] = Handle(np.clip(self.result.steps[0].x, *corners))
-        asks = not callable(self.method) and "choose" in METHODS[self.result.method].options
+        row = None if callable(self.method) else METHODS.get(self.result.method)
+        asks = row is not None and "choose" in row.options
         if you_choose or asks:
             self.knobs["you_choose"] = Switch("you be the solver", you_choose)
         self.replay: Replay | None = None

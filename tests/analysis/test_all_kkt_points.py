@@ -28,7 +28,7 @@ def test_the_example_of_section_4_12():
 def test_scale_changes_nothing(weight, unit):
     rows = np.array([1e-6, 1, 1e6, 1e3, 1, 1e-3])
     H, c, A = weight * saddle.H / unit**2, weight * saddle.c / unit, rows[:, None] * saddle.A / unit
-    found = kkt_points(QP(sp.csr_array(H), c, A, rows * saddle.row_lb))
+    found = kkt_points(QP(sp.csr_array(H), c, A_ge=A, b_ge=rows * saddle.row_lb))
     assert np.allclose([p.x / unit for p in found], [[1, 2], [4, 0], [2.5, 0.5]])
     assert [p.kind for p in found] == ["global minimum", "local minimum", "saddle"]
 
@@ -96,7 +96,12 @@ def test_isolation_on_very_degenerate_problems(seed):
     rng = np.random.default_rng(seed)
     n, m = rng.integers(2, 4), rng.integers(2, 5)
     S, c = (rng.choice([-1, 0, 0, 1], shape) for shape in ((n, n), n))
-    qp = QP(np.triu(S) + np.triu(S, 1).T, c, rng.integers(-1, 2, (m, n)), rng.integers(-1, 1, m))
+    qp = QP(
+        np.triu(S) + np.triu(S, 1).T,
+        c,
+        A_ge=rng.integers(-1, 2, (m, n)),
+        b_ge=rng.integers(-1, 1, m),
+    )
     assert sorted(tuple(p.x.round(9)) for p in kkt_points(qp)) == isolated_by_linear_programming(qp)
 
 

@@ -151,7 +151,9 @@ def answer(cell, folded, space):
     assert answers(cell, "wrong")
     for code in answers(cell, "wrong"):
         wrong = run(f"{code}\n{check}", dict(space))
-        assert wrong.correct is False and not wrong.message.startswith("Trying"), (code, wrong)
+        # A released lab ends with a trial, which passes a slip that converges, and points it out.
+        refused = wrong.correct is False or getattr(wrong, "advice", "")
+        assert refused and not wrong.message.startswith("Trying"), (code, wrong)
 
 
 def operate(widget):

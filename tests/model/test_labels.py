@@ -50,7 +50,12 @@ def test_names_choose_the_order_or_rename():
 
 
 def test_default_labels_are_positions_and_not_names():
-    qp = QP(pd.DataFrame(np.eye(2)), pd.Series([2, 1]).sort_values(), pd.DataFrame(ROWS), [0, 0])
+    qp = QP(
+        pd.DataFrame(np.eye(2)),
+        pd.Series([2, 1]).sort_values(),
+        A_ge=pd.DataFrame(ROWS),
+        b_ge=[0, 0],
+    )
     assert (qp.names, qp.row_names, qp.c.tolist()) == (("x1", "x2"), (), [2, 1])
     assert QP(H, pd.Series([1, 2])).c.tolist() == [1, 2]
 

@@ -33,7 +33,9 @@ def test_any_convex_problem_can_be_made_diagonal(H, added):
 
 
 def test_new_names_do_not_clash_and_a_flat_list_is_one_factor():
-    qp = qpedu.QP(None, [1, 1], [1, 1], 1, names="u1 v", row_names=["budget"], maximizing=True)
+    qp = qpedu.QP(
+        None, [1, 1], A_ge=[1, 1], b_ge=1, names="u1 v", row_names=["budget"], maximizing=True
+    )
     rewritten = with_factors(qp, [1, 2])
     assert rewritten.names == ("u1", "v", "uu1") and rewritten.row_names == ("budget", "uu1")
     assert rewritten.objective([1, 1, 3]) == -6.5

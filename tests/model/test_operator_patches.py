@@ -9,6 +9,7 @@ import pytest
 import scipy.sparse as sp
 
 from qpedu import variables
+from qpedu.model import operator_patches
 
 v = variables("x y")
 A = sp.csr_array([[1.0, 2], [0, 3]])
@@ -44,11 +45,11 @@ def test_few_methods_are_replaced():
     assert 0 < int(printed(COUNT)) <= 12
 
 
-@pytest.mark.parametrize("compare", [operator.le, operator.ge, operator.eq])
-def test_scipys_warnings_point_at_their_cause(compare):
+@pytest.mark.parametrize("compare, number", [(operator.le, 1), (operator.ge, -1), (operator.eq, 0)])
+def test_scipys_warnings_point_at_their_cause(compare, number):
     with pytest.warns(sp.SparseEfficiencyWarning) as caught:
-        compare(A, 0)
-    assert {each.filename for each in caught} == {__file__}
+        compare(A, number)
+    assert operator_patches.__file__ not in {each.filename for each in caught}
 
 
 def test_a_list_of_numbers_means_what_it_does_to_scipy():

@@ -7,7 +7,6 @@ import numpy as np
 
 from qpedu import textbook
 from qpedu.course.feedback import (
-    Unanswered,
     Wrong,
     attempt,
     case,
@@ -18,42 +17,11 @@ from qpedu.course.feedback import (
     vector,
 )
 from qpedu.linalg.arrays import dense
-from qpedu.methods.user.blanks import find_blanks
 from qpedu.model.problem import QP
 from qpedu.model.text import decimal, listing, point
 from qpedu.solve import solve
 
 TUNABLE = "mu0", "nu", "beta", "gamma"
-
-
-@check
-def same_steps(qp: QP, method: Any, x0: Any, **options: Any) -> str:
-    """Does this BARQP take the steps of `textbook.barqp`? If not, name the gaps to look at."""
-    if find_blanks(method):
-        raise Unanswered
-    # Stop early, while the last extrapolation is still long enough to compare.
-    options = {"mu_final": 1e-2} | options
-    ours, yours = (solve(qp, each, x0, **options).steps for each in (textbook.barqp, method))
-    for k, (right, step) in enumerate(zip(ours, yours, strict=False)):
-        if right.mu and not close(step.mu or 0, right.mu):
-            raise Wrong(
-                f"At step {k}, μ should be {right.mu:.4g}, and yours is {step.mu or 0:.4g}. "
-                "Look at mu, and at enough."
-            )
-        if not close(step.x, right.x):
-            if right.alpha is not None:
-                kind, suspects = "a Newton step", "K, merit and factor"
-            elif right.mu:
-                kind, suspects = "an extrapolation", "share"
-            else:
-                kind, suspects = "the last extrapolation", "last_share"
-            raise Wrong(
-                f"Step {k} is {kind}, and should reach {point(right.x)}. "
-                f"Yours reaches {point(step.x)}. Look at {suspects}."
-            )
-    if len(yours) != len(ours):
-        raise Wrong(f"The run should take {len(ours) - 1} steps, and yours takes {len(yours) - 1}.")
-    return "Every step agrees with that of textbook.barqp."
 
 
 @check

@@ -59,7 +59,10 @@ def dual_function(function: Callable[..., Any]) -> str:
         F, c, A, b = (1.0 * rng.integers(1, 4, shape) for shape in ((n, n), n, (m, n), m))
         H, lam = F @ F.T + np.eye(n), 1.0 * rng.integers(2, 5, m)
         inputs = dict(H=H, c=c, A=A, b=b, lam=lam)
-        value, right = scalar(attempt(function, **inputs)), dual_value(QP(H, c, A, b), lam)
+        value, right = (
+            scalar(attempt(function, **inputs)),
+            dual_value(QP(H, c, A_ge=A, b_ge=b), lam),
+        )
         if not close(value, right):
             missing = " The term b'λ is missing." * close(value + b @ lam, right)
             raise Wrong(f"{case(**inputs)} you return {value:.4g}, not {right:.4g}.{missing}")

@@ -81,7 +81,7 @@ def lowest_point(function: Callable[..., Any]) -> str:
         ([[0, 0], [0, 0]], [-1, -2]),  # linear
     ]
     for H, c in objectives:
-        qp = QP(H, c, A, b)
+        qp = QP(H, c, A_ge=A, b_ge=b)
         inputs = dict(H=dense(qp.H), c=qp.c, A=A, b=b)
         x = vector(attempt(function, **inputs), 2, "Your point")
         said = f"{case(**inputs)} you return {point(x)}"

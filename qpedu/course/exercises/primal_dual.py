@@ -12,7 +12,6 @@ from qpedu.course.exercises.linearizations import (
     schur_solve,
 )
 from qpedu.course.feedback import (
-    Unanswered,
     Wrong,
     attempt,
     case,
@@ -23,10 +22,8 @@ from qpedu.course.feedback import (
     vector,
 )
 from qpedu.course.scenes.primal_dual import RADIUS, SIGMAS, primal_dual_iterates
-from qpedu.methods.user.blanks import find_blanks
 from qpedu.model.problem import QP
 from qpedu.model.text import decimal, listing, point
-from qpedu.solve import solve
 
 __all__ = [
     "boldest_sigma",
@@ -34,31 +31,11 @@ __all__ = [
     "newton_step",
     "predicted_sigma",
     "primal_overshoots",
-    "same_steps",
     "schur_solve",
     "wide_step",
 ]
 
-COMPARED_STEPS = 4
 WIDE, CUT = 0.1, 0.9  # the least product beside the mean, and the ratio of one trial to the last
-
-
-@check
-def same_steps(qp: QP, x0: Any, function: Any, reference: Callable[..., Any]) -> str:
-    """Does a student's method take the first steps of the textbook's? Others may converge too."""
-    if find_blanks(function):
-        raise Unanswered
-    yours, right = (solve(qp, f, x0, max_iter=COMPARED_STEPS + 1) for f in (function, reference))
-    for k, wanted in enumerate(right.steps[: COMPARED_STEPS + 1]):
-        if k > yours.iterations:
-            raise Wrong(f"Your run ends before step {k}. {yours.message}")
-        for field in "x", "multipliers":
-            found, expected = getattr(yours.steps[k], field), getattr(wanted, field)
-            if expected is not None and (found is None or not close(found, expected, 1e-6)):
-                has = "none" if found is None else point(found, 7)
-                should = f"the algorithm in the box has {point(expected, 7)}"
-                raise Wrong(f"At step {k}, for {field} you have {has}, and {should}.")
-    return "Your first steps are those of the algorithm in the box."
 
 
 @check

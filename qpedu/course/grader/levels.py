@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from qpedu.course.grader.case import ROUNDING, Case, Traits
+from qpedu.linalg.arrays import dense
 from qpedu.textbook.active_set import active_set
 from qpedu.textbook.concave import concave
 
@@ -28,6 +29,7 @@ class Level:
     title: str
     cases: Sequence[Case]
     core: bool = False
+    on_boundary: Sequence[Case] = ()  # only for a method that has a working set
 
 
 @lru_cache(maxsize=8)
@@ -43,7 +45,18 @@ def core_levels(seed: int) -> list[Level]:
         ("3 to 5 variables", [3, 3, 4, 5], _drops),
         ("up to 20 variables", [8, 12, 20], _drops),
     ]
-    return _levels(seed, kinds, _random)
+    *small, middle, large = _levels(seed, kinds, _random)
+    return [*small, replace(middle, on_boundary=_from_the_boundary(middle.cases)), large]
+
+
+def _from_the_boundary(cases: Sequence[Case]) -> list[Case]:
+    """The same problems, from the first point at which the active-set method meets a constraint."""
+    moved = []
+    for case in cases:
+        limits = case.qp.constraints
+        steps = active_set(case.H, case.c, dense(limits.A), limits.b, case.x0)
+        moved.append(replace(case, x0=next(step["x"] for step in steps if step["working"])))
+    return moved
 
 
 @lru_cache(maxsize=8)
@@ -86,6 +99,7 @@ def further_levels(seed: int) -> list[Level]:
         _case(I, [-5, -4], [[-1, -1], [-2, -2]], [-5, -10], [1, 1]),  # one line, given twice
         _case(I, [-5, -2], box, [-3, -2], [1, 1]),  # an active constraint with no multiplier
     ]
+    crowded_start = _case(I, [-5, -1], [[1, 1], [-1, 0]], [0, -3], [0, 0])  # three lines meet there
     semidefinite = [
         _case([[1, 0], [0, 0]], [-2, -1], [[-1, -1]], [-4], [1, 1]),
         _case(flat, [-2, -1], [[-1, -1], [-1, 0]], [-4, -3], [1, 1]),
@@ -99,7 +113,7 @@ def further_levels(seed: int) -> list[Level]:
         _case(1e-12 * I, [-5e-12, -4e-12], [[-1, -1], [1, -3]], [-6, -6], [0.25, 2]),
     ]
     return [
-        Level("degenerate", degenerate),
+        Level("degenerate", degenerate, on_boundary=[crowded_start]),
         Level("H is only positive semidefinite", semidefinite),
         Level("the start is infeasible", outside),
         Level("no point is feasible", [_case(I, [0, 0], [[1, 1], [-1, -1]], [4, -2], [1, 1])]),

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from qpedu.views.picture import Picture
 
 OUTCOMES = {True: "✓ passed", False: "✗ failed", None: "not tried"}
+FURTHER_OUTCOMES = {True: "✓ handled", False: "– not handled", None: "not tried"}
+FILL_IN = "Replace the ... for {}, and run the cell again."
 WIDTH = 96
 
 
@@ -62,13 +64,13 @@ class Failure:
     def _repr_html_(self) -> str:
         picture = self.picture()
         source = f"data:image/png;base64,{b64encode(picture.png()).decode()}"
-        words = "".join(f"<p>{_html(sentence)}</p>" for sentence in self.sentences())
+        words = "".join(f"<p>{plain_html(sentence)}</p>" for sentence in self.sentences())
         return (
             '<div style="display: flex; flex-wrap: wrap; gap: 14px; margin-top: 8px">'
             f'<div><img src="{source}" alt="{escape(picture.caption)}" width="460"></div>'
             f'<div style="flex: 1 1 320px; min-width: 0; max-width: 560px">{words}'
             "<p>Paste this into a cell to step through it:</p>"
-            f'<pre style="white-space: pre-wrap">{_html(self.code)}</pre></div></div>'
+            f'<pre style="white-space: pre-wrap">{plain_html(self.code)}</pre></div></div>'
         )
 
 
@@ -79,6 +81,7 @@ class Trial(Feedback):
     core: dict[str, bool | None] = field(default_factory=dict)
     further: dict[str, bool | None] = field(default_factory=dict)
     find_failure: Callable[[], Failure] | None = None  # shrinking takes time, so it waits
+    advice: str = ""  # known for certain, and so shown in place of what the failure suggests
 
     @cached_property
     def failure(self) -> Failure | None:
@@ -86,30 +89,38 @@ class Trial(Feedback):
         return self.find_failure() if self.find_failure else None
 
     def _tables(self) -> list[Table]:
-        groups = {"Core levels": self.core, "Further levels, not required": self.further}
+        groups = [
+            ("Core levels", self.core, OUTCOMES),
+            ("Harder problems, which a method need not handle", self.further, FURTHER_OUTCOMES),
+        ]
         return [
-            Table([heading, ""], [[title, OUTCOMES[passed]] for title, passed in levels.items()])
-            for heading, levels in groups.items()
+            Table([heading, ""], [[title, words[passed]] for title, passed in levels.items()])
+            for heading, levels, words in groups
             if any(passed is not None for passed in levels.values())
         ]
 
+    def _verdict(self) -> Feedback:
+        but = "But " if self.correct and self.advice else ""
+        return Feedback(self.correct, f"{self.message} {but}{self.advice}".strip())
+
     def __repr__(self) -> str:
-        mistake = [repr(self.failure)] if not self.correct and self.failure else []
-        return "\n\n".join([super().__repr__(), *mistake, *map(repr, self._tables())])
+        shown = not self.correct and not self.advice and self.failure
+        mistake = [repr(self.failure)] if shown else []
+        return "\n\n".join([repr(self._verdict()), *mistake, *map(repr, self._tables())])
 
     def _repr_html_(self) -> str:
-        verdict = _no_latex(Feedback(self.correct, self.message)._repr_html_())
+        verdict = _no_latex(self._verdict()._repr_html_())
         tables = "".join(f"<div>{table._repr_html_()}</div>" for table in self._tables())
         outcomes = f'<div style="display: flex; gap: 32px">{tables}</div>'
-        if self.failure is None:
+        if self.advice or self.failure is None:
             return verdict + outcomes
         if not self.correct:
             return verdict + self.failure._repr_html_() + outcomes
-        summary = f"<summary>Why it fails the level “{self.failure.level}”</summary>"
+        summary = f"<summary>What happens on “{self.failure.level}”</summary>"
         return f"{verdict}{outcomes}<details>{summary}{self.failure._repr_html_()}</details>"
 
 
-def _html(words: str) -> str:
+def plain_html(words: str) -> str:
     return _no_latex(escape(words))
 
 

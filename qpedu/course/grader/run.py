@@ -1,18 +1,23 @@
 """`trial`: run a function on each level of problems in turn."""
 
 from collections.abc import Callable
+from copy import copy
+from dataclasses import replace
 from functools import partial
 from numbers import Integral
 from typing import Any
 
+from qpedu.course.grader.boxes import BOXES
 from qpedu.course.grader.case import written
+from qpedu.course.grader.check_method import check_method
+from qpedu.course.grader.conventions import CONVENTIONS
 from qpedu.course.grader.levels import CORE_LEVELS, Level, further_levels
-from qpedu.course.grader.report import Failure, Trial
+from qpedu.course.grader.report import FILL_IN, Failure, Trial
 from qpedu.course.grader.run_case import MethodUnderTest, Run
 from qpedu.course.grader.shrink import shrink
 from qpedu.errors import QPError, unknown
 from qpedu.methods.user.method import UserMethod
-from qpedu.methods.user.naming import as_code
+from qpedu.methods.user.naming import as_code, name_of
 from qpedu.model import text
 
 
@@ -53,6 +58,10 @@ def trial(
         `core` and `further` map each level's title to True, False, or None if it was not tried.
         `failure` is None, or has the `qp`, `x0`, `steps` and `explanation` of the first failure.
 
+    See Also
+    --------
+    check_method : for a lesson's method, which must take the steps of its box.
+
     Examples
     --------
     >>> import numpy as np
@@ -68,7 +77,7 @@ def trial(
     tested = _enter(function, seed, max_iter, options)
     name, gaps = tested.method.name, tested.method.gaps
     if gaps:
-        return Trial(None, f"Replace the ... for {text.listing(gaps)}, and run the cell again.")
+        return Trial(None, FILL_IN.format(text.listing(gaps)))
 
     levels = CORE_LEVELS[problems](seed)
     core: dict[str, bool | None] = dict.fromkeys(level.title for level in levels)
@@ -77,7 +86,8 @@ def trial(
         core[level.title] = failed is None
         if failed:
             message = f"{name} fails on level {number} of {len(levels)}: {level.title}."
-            return Trial(False, message, core, {}, partial(_explain, tested, level, failed))
+            advice = _convention(tested, levels) or _departure(function)
+            return Trial(False, message, core, {}, partial(_explain, tested, level, failed), advice)
 
     further: dict[str, bool | None] = {}
     explain = None
@@ -86,7 +96,8 @@ def trial(
         further[level.title] = failed is None
         if failed and explain is None:
             explain = partial(_explain, tested, level, failed)
-    return Trial(True, f"{name} passes all {len(levels)} core levels.", core, further, explain)
+    message = f"{name} passes all {len(levels)} core levels."
+    return Trial(True, message, core, further, explain, _departure(function))
 
 
 def _enter(function: Any, seed: Any, max_iter: Any, options: dict[str, Any]) -> MethodUnderTest:
@@ -108,8 +119,34 @@ def _enter(function: Any, seed: Any, max_iter: Any, options: dict[str, Any]) -> 
 
 
 def _first_failure(tested: MethodUnderTest, level: Level) -> Run | None:
-    runs = (tested.run(case) for case in level.cases)
-    return next((run for run in runs if not run.passed), None)
+    for case in level.cases:
+        if not (run := tested.run(case)).passed:
+            return run
+    for case in level.on_boundary if run.steps[-1].working is not None else []:
+        run = tested.run(case)
+        refuses_the_start = level.core and run.error and len(run.steps) <= 1
+        if not run.passed and not refuses_the_start:
+            return run
+    return None
+
+
+def _convention(tested: MethodUnderTest, levels: list[Level]) -> str:
+    """Words for another way of writing the problem, if the function is right for that."""
+    for convention in CONVENTIONS:
+        method = copy(tested.method)
+        method.parameters = method.parameters.translating(convention.translate)
+        other = replace(tested, method=method)
+        if not any(_first_failure(other, level) for level in levels[:3]):
+            return convention.words(method.name)
+    return ""
+
+
+def _departure(function: Callable[..., Any]) -> str:
+    """Where a function that has a lab's name and parameters leaves that lab's box."""
+    if name_of(function) not in BOXES or function is BOXES[name_of(function)].function:
+        return ""
+    compared = check_method(function)
+    return compared.message if compared.step is not None else ""
 
 
 def _explain(tested: MethodUnderTest, level: Level, failed: Run) -> Failure:

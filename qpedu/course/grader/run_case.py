@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from qpedu.course.grader.case import Case
+from qpedu.course.grader.case import ROUNDING, Case
 from qpedu.course.grader.step_rules import SLIGHT
 from qpedu.judge import certificates
 from qpedu.judge.residuals import kkt_error
+from qpedu.linalg.arrays import largest
 from qpedu.methods.user.errors import Breakdown, MethodError
 from qpedu.methods.user.loop_limit import LoopLimit
 from qpedu.methods.user.method import UserMethod
@@ -18,6 +19,7 @@ from qpedu.solve import solve, usual_limit
 from qpedu.trace import Step
 
 LINES_A_STEP = 50  # what it costs us to record a step, in lines of the student's code
+IDLE_STEPS, IDLE_LINES = 20, 50_000  # a run that spends both of these at one x is stuck
 
 
 @dataclass(frozen=True)
@@ -78,11 +80,15 @@ class MethodUnderTest:
         limit = usual_limit(qp) if self.most_steps is None else self.most_steps
         guard = LoopLimit.for_problem(qp) if self.most_lines is None else LoopLimit(self.most_lines)
         error: Exception | None = None
-        cut_off = False
+        cut_off, moved_at, moved_after = False, 0, 0
+        options = self.method.with_limit(self.options, self.most_steps)
         try:
             with np.errstate(all="ignore"):
-                for step in self.method.run_guarded(qp, case.x0, guard, self.options):
-                    if len(steps) > limit:
+                for step in self.method.run_guarded(qp, case.x0, guard, options):
+                    if not steps or largest(step.x - steps[-1].x) > ROUNDING:
+                        moved_at, moved_after = len(steps), guard.total
+                    idle = len(steps) - moved_at > IDLE_STEPS
+                    if len(steps) > limit or (idle and guard.total - moved_after > IDLE_LINES):
                         cut_off = True
                         break
                     steps.append(step)

@@ -53,6 +53,18 @@ def announcement(restated: Rescaling) -> Step:
     return Step(problem=restated.original, x=restated.centre, move="rescale", note=note)
 
 
+def is_better(qp: QP, x: Vector, other: Vector) -> bool:
+    """Whether x is feasible, and the other point is either not, or higher."""
+    limits = qp.constraints
+    return limits.feasible(x) and (not limits.feasible(other) or qp.f(x) < qp.f(other))
+
+
+def going_back(qp: QP, step: Step) -> Step:
+    """The step after a second run that ended worse than the first."""
+    note = "That run ended at a worse point, so go back to where the one before it ended."
+    return Step(problem=qp, x=step.x, move="rescale", multipliers=step.multipliers, note=note)
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RescaledStep(Step):
     inner: Step  # on the rescaled problem

@@ -9,11 +9,14 @@ def find_blanks(function: object) -> list[str]:
     """What is still `...` in a function, and in the functions beside it that it calls."""
     if not isinstance(function, FunctionType):
         return []
-    space = function.__globals__
-    code = dis.get_instructions(function)
-    named = [space.get(each.argval) for each in code if each.opname == "LOAD_GLOBAL"]
-    helpers = [f for f in named if isinstance(f, FunctionType) and f.__globals__ is space]
-    return [gap for each in dict.fromkeys([function, *helpers]) for gap in _own_gaps(each)]
+    space, found = function.__globals__, [function]
+    for caller in found:  # the list grows, so helpers of helpers are reached too
+        for each in dis.get_instructions(caller):
+            helper = space.get(each.argval) if each.opname == "LOAD_GLOBAL" else None
+            if isinstance(helper, FunctionType) and helper.__globals__ is space:
+                if helper not in found:
+                    found.append(helper)
+    return [gap for each in found for gap in _own_gaps(each)]
 
 
 def _own_gaps(function: FunctionType) -> list[str]:

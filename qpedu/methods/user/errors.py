@@ -1,6 +1,7 @@
 """What to tell the author of a function that went wrong, and which of their lines to show."""
 
 import linecache
+import re
 import sys
 import traceback
 from types import FrameType
@@ -21,6 +22,7 @@ SINGULAR = (
 )
 SHAPES = "Print the shapes: H is n × n, A is m × n, c and x have n entries, and b has m."
 EMPTY = "An array was empty. Is there a case with no constraint in it? Test len(...) first."
+INDICES = "Check the index against the shape. Indices count from 0, and problems vary in size."
 GAP = "A gap marked ... is still to be filled in."
 HINTS = {  # by words in the exception's message
     "singular": SINGULAR,
@@ -32,8 +34,8 @@ HINTS = {  # by words in the exception's message
     "mismatch": SHAPES,
     "broadcast": SHAPES,
     "dimension": SHAPES,
-    "out of bounds": "Indices count from 0. A position in the working set is not a row of A.",
-    "out of range": "Indices count from 0. A position in the working set is not a row of A.",
+    "out of bounds": INDICES,
+    "out of range": INDICES,
 }
 
 
@@ -91,8 +93,18 @@ def describe(error: Exception) -> str:
     where = f" at {quote(*lines[-1])}" if lines else ""
     said = str(error).strip().rstrip(".")
     hint = next((hint for words, hint in HINTS.items() if words in said.lower()), "")
+    if lines and hint == SHAPES:
+        hint = f"{_shapes(*lines[-1])} {hint}".strip()
     detail = f": {said}" if said else ""
     return f"{type(error).__name__}{where}{detail}. {hint}".strip()
+
+
+def _shapes(frame: FrameType, number: int) -> str:
+    """The shapes of the arrays that a line names."""
+    source = linecache.getline(frame.f_code.co_filename, number, frame.f_globals)
+    named = {name: frame.f_locals.get(name) for name in re.findall(r"\w+", source)}
+    shapes = [f"{name} {a.shape}" for name, a in named.items() if isinstance(a, np.ndarray)]
+    return f"The shapes there are {', '.join(shapes)}." if shapes else ""
 
 
 def is_numerical(error: Exception) -> bool:

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from inspect import Parameter, signature
+from inspect import Parameter
 from typing import Any
 
-import numpy as np
-
+from qpedu import textbook
 from qpedu.errors import NotApplicable, QPError, unknown
 from qpedu.linalg.arrays import Vector
 from qpedu.methods.registry import METHODS, Method
@@ -14,6 +13,7 @@ from qpedu.methods.user.blanks import find_blanks
 from qpedu.methods.user.errors import Unfinished
 from qpedu.methods.user.loop_limit import LoopLimit
 from qpedu.methods.user.naming import MethodLike, name_of
+from qpedu.methods.user.parameters import Parameters
 from qpedu.methods.user.problem_forms import Bounded, Form, Inequalities, Nonnegative
 from qpedu.methods.user.run import run
 from qpedu.model import text
@@ -21,17 +21,23 @@ from qpedu.model.nonlinear import Problem
 from qpedu.model.problem import QP
 from qpedu.trace import Steps
 
-ARRAYS = ("H", "c", "A", "b", "x")
 SUPPLIED = ("equality", "lb", "ub")  # parameters that describe the problem, and are not options
+TEXTBOOK_ONLY: dict[str, MethodLike] = {
+    "admm": textbook.admm,
+    "augmented-lagrangian": textbook.augmented_lagrangian,
+    "projected-gradient": textbook.projected_gradient,
+}
 
 
 def look_up(method: MethodLike, options: Iterable[str] = ()) -> tuple[str, "Method | UserMethod"]:
     """The name and the row of a method. `options` are the keywords that it is about to be given."""
+    if isinstance(method, str):
+        method = TEXTBOOK_ONLY.get(method, method)
     if callable(method):
         row = UserMethod(method, options)
         return row.name, row
     if not isinstance(method, str) or method not in METHODS:
-        raise unknown("method", method, ["auto", *METHODS])
+        raise unknown("method", method, ["auto", *METHODS, *TEXTBOOK_ONLY])
     return method, METHODS[method]
 
 
@@ -47,10 +53,11 @@ class UserMethod:
     def __init__(self, function: Callable[..., Any], given: Iterable[str] = ()) -> None:
         self.function, self.name = function, name_of(function)
         self.standard, self.gaps = _marked(function), find_blanks(function)
-        keywords, takes_any = _keywords(function, self.name)
+        self.parameters = Parameters(function, self.name)
+        keywords = self.parameters.others
         self.supplied = [key for key in SUPPLIED if key in keywords]
         self.options = {key: value for key, value in keywords.items() if key not in SUPPLIED}
-        if takes_any:
+        if self.parameters.takes_any:
             self.options = dict.fromkeys(given) | self.options
         if self.standard and self.supplied not in ([], ["lb", "ub"]):
             raise QPError(
@@ -71,6 +78,11 @@ class UserMethod:
     def suits(self, problem: Problem) -> bool:
         """Any QP may be tried: only the function's author knows what it assumes."""
         return isinstance(problem, QP)
+
+    def with_limit(self, options: dict[str, Any], max_iter: int | None) -> dict[str, Any]:
+        """The options, and the caller's `max_iter` too if the function has one of its own."""
+        passed_on = max_iter is not None and "max_iter" in self.parameters.others
+        return options | {"max_iter": max_iter} if passed_on else options
 
     def run(self, problem: Problem, x0: Vector | None, /, **options: Any) -> Steps:
         """The function's steps on this problem."""
@@ -96,8 +108,7 @@ class UserMethod:
                     f"{self.name} still has ... in place of {text.listing(self.gaps)}. "
                     "Fill in each gap, and run the cells again."
                 )
-            copies = [np.array(a, dtype=float) for a in (form.H, form.c, form.A, form.b, start)]
-            return self.function(*copies, **extras, **options)
+            return self.parameters.call((form.H, form.c, form.A, form.b, start), extras | options)
 
         return run(self.name, call, form, x0, guard)
 
@@ -119,23 +130,3 @@ def _marked(function: Any) -> bool:
     if any(getattr(each, "standard_form", False) for each in (function, function.__call__)):
         return True
     return isinstance(function, partial) and _marked(function.func)
-
-
-def _keywords(function: Callable[..., Any], name: str) -> tuple[dict[str, object], bool]:
-    """The parameters after the five arrays, with their defaults; and whether it has **options."""
-    wanted = f"A method is called as {name}(H, c, A, b, x)"
-    try:
-        shape = signature(function)
-    except (TypeError, ValueError):
-        raise QPError(f"{wanted}, and the parameters of {name} cannot be read.") from None
-    try:
-        arrays = list(shape.bind_partial(*ARRAYS).arguments)
-    except TypeError:
-        has = ", ".join(shape.parameters)
-        raise QPError(f"{wanted}, but its parameters are ({has}). It needs all five.") from None
-    if sorted(arrays) == sorted(ARRAYS) and tuple(arrays) != ARRAYS:
-        raise QPError(f"{wanted}, but it has them in the order ({', '.join(arrays)}).")
-    rest = [each for each in shape.parameters.values() if each.name not in arrays]
-    named = (Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
-    defaults = {each.name: each.default for each in rest if each.kind in named}
-    return defaults, any(each.kind is Parameter.VAR_KEYWORD for each in rest)

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,8 @@ from qpedu.model.problem import QP
 from qpedu.result import Result
 from qpedu.trace import Step, Steps
 
+Parse = Callable[[Any], dict[str, Any]]
+
 NOTHING = (
     "It neither yielded nor returned a point. Write `yield x` at the start and after each step."
 )
@@ -43,7 +46,7 @@ def run(name: str, call: Callable[[Vector], Any], form: Form, x0: Any, guard: Lo
     steps = describer.steps
     x, remark = find_start(qp) if x0 is None else (np.array(x0, dtype=float), "")
     try:
-        for fields in _readings(call, form, form.lift(x), guard):
+        for fields in readings(call, form.lift(x), partial(parse_yield, form=form), guard):
             yield from steps[-1:]
             ours = not steps and np.allclose(fields["x"], x)  # it may prefer a start of its own
             describer.add(fields, remark if ours else "")
@@ -96,8 +99,8 @@ def unjudged(qp: QP, name: str, steps: Sequence[Step], message: str) -> Result:
     )
 
 
-def _readings(
-    call: Callable[[Vector], Any], form: Form, start: Vector, guard: LoopLimit
+def readings(
+    call: Callable[[Vector], Any], start: Vector, parse: Parse, guard: LoopLimit
 ) -> Iterator[dict[str, Any]]:
     """The fields of everything that the function yields, and then of what it returns."""
     outcome = _guarded(guard, call, start)
@@ -108,13 +111,13 @@ def _readings(
             finished, outcome = _guarded(guard, _advance, iterator)
             if finished:
                 break
-            last = _read_yield(outcome, form, iterator)
+            last = _read_yield(outcome, parse, iterator)
             yield last
     if outcome is None:
         return
-    returned = parse_yield(outcome, form)
+    returned = parse(outcome)
     if last is None:
-        yield {"x": form.point(start)}
+        yield parse(start)
     elif returned.keys() == {"x"} and np.array_equal(returned["x"], last["x"]):
         return
     yield returned
@@ -128,10 +131,10 @@ def _advance(iterator: Iterator[Any]) -> tuple[bool, Any]:
         return True, end.value
 
 
-def _read_yield(yielded: Any, form: Form, iterator: Iterator[Any]) -> dict[str, Any]:
-    """Like `read`, but a complaint names the yield at which the function is waiting."""
+def _read_yield(yielded: Any, parse: Parse, iterator: Iterator[Any]) -> dict[str, Any]:
+    """Like `parse`, but a complaint names the yield at which the function is waiting."""
     try:
-        return parse_yield(yielded, form)
+        return parse(yielded)
     except (MethodError, Breakdown) as error:
         while inspect.isgenerator(iterator) and inspect.isgenerator(iterator.gi_yieldfrom):
             iterator = iterator.gi_yieldfrom

@@ -60,10 +60,11 @@ def _as_decimal(value: float, digits: int = 4) -> str:
 
 
 def point(
-    values: Iterable[float], digits: int = 4, most: int = 6, write: Callable[..., str] = number
+    values: Iterable[float], digits: int = 4, most: int = 6, write: Callable[..., str] | None = None
 ) -> str:
-    """(1, 3/5), cut short after `most` entries."""
+    """(1, 3/5), cut short after `most` entries. Unless `write` says how, all are in one style."""
     entries = list(values)
+    write = write or one_style(entries[:most])
     shown = [write(value, _digits_for(value, digits)) for value in entries[:most]]
     return "(" + ", ".join(shown + ["…"] * (len(entries) > most)) + ")"
 

@@ -14,7 +14,7 @@ def test_same_steps_refuses_a_method_that_converges_by_other_steps():
     compare = partial(primal_dual.same_steps, TRIANGLE, [1, 1], reference=textbook.mehrotra)
     assert compare(textbook.mehrotra)
     other = compare(textbook.path_following)
-    assert other.correct is False and other.message.startswith("At step 1")
+    assert other.correct is False and other.step == 5
 
 
 def test_the_whole_system_is_no_schur_complement():
