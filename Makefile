@@ -12,13 +12,20 @@ TESTS ?= tests
 LESSONS ?= notebooks
 
 .PHONY: lab test test-long test-browser test-class test-released test-lowest test-latest
-.PHONY: class lint rounding notebooks figures site bench
+.PHONY: class hub-kit lint rounding notebooks figures site bench
 
 lab: $(READY)
 	$(BIN)/qpedu lab notebooks
 
 # What a lecturer needs besides: nbgrader, JupyterHub and Notebook 7.
 class: $(CLASS_READY)
+
+# What a hub's machine needs, and no answers: the wheel, the tested versions and the settings.
+hub-kit: $(READY)
+	rm -f hub-kit/qpedu-*.whl
+	$(BIN)/python -m pip wheel --no-deps --wheel-dir hub-kit .
+	grep -h "==" requirements.txt requirements-class.txt > hub-kit/versions.txt
+	cp classroom/jupyterhub_config.py hub-kit
 
 test: $(READY)
 	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup tests
@@ -32,7 +39,7 @@ test-browser: $(READY)
 	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup -m "browser and not classroom" tests
 
 test-class: $(CLASS_READY) $(PROXY)
-	$(ONE_THREAD) $(WITH_PROXY) $(BIN)/pytest -n 2 --dist loadfile -m classroom tests/classroom
+	$(ONE_THREAD) $(WITH_PROXY) $(BIN)/pytest -n 2 -m classroom tests/classroom
 
 test-released: $(READY)
 	$(ONE_THREAD) $(BIN)/pytest -n 2 --dist loadgroup tests/released

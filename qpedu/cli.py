@@ -95,6 +95,7 @@ def _parser() -> argparse.ArgumentParser:
         help="the heading over the names; give it again for each further part of a name",
     )
     homework.add_argument("--id", metavar="COLUMN", help="the heading over the students' ids")
+    homework.add_argument("--no-header", action="store_true", help="the first row is a student")
     homework.add_argument("--encoding", help="the roster's code page, such as cp1250")
     homework.set_defaults(run=_homework)
     return parser
@@ -142,7 +143,9 @@ def _homework(arguments: argparse.Namespace) -> int:
     from qpedu.teaching.homework import roster, write_sheets
 
     path = Path(arguments.roster)
-    students, how = roster.read(path, arguments.encoding, arguments.name, arguments.id)
+    students, how = roster.read(
+        path, arguments.encoding, arguments.name, arguments.id, arguments.no_header
+    )
     print(how, flush=True)
     write_sheets(students, Path(arguments.out), arguments.n, arguments.character, arguments.title)
     return 0

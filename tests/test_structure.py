@@ -127,7 +127,7 @@ def test_the_package_declares_what_it_imports_and_no_more():
 @pytest.mark.parametrize(
     "folder, extras",
     [
-        ("tests", ["test", "class"]),
+        ("tests", ["test", "class", "hub"]),
         ("tools", []),
         ("classroom", ["class"]),
         ("benchmarks", ["test", "bench"]),

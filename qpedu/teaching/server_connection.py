@@ -15,3 +15,8 @@ class NoDelayConnection(ZMQChannelsWebsocketConnection):
     def connect(self) -> Any:
         self.websocket_handler.set_nodelay(True)
         return super().connect()
+
+
+# A hub gives this file to each server as its --config, which spares the server importing qpedu.
+if get_config := globals().get("get_config"):
+    get_config().ServerApp.kernel_websocket_connection_class = NoDelayConnection

@@ -34,6 +34,10 @@ c.JupyterHub.bind_url = "http://127.0.0.1:{ports[0]}"
 c.JupyterHub.hub_bind_url = "http://127.0.0.1:{ports[1]}"
 c.ConfigurableHTTPProxy.api_url = "http://127.0.0.1:{ports[2]}"
 c.JupyterHub.api_tokens = {tokens!r}
+import os
+for flag in os.environ["CULLING"].split():
+    command = c.JupyterHub.services[0]["command"]
+    command[[each.split("=")[0] for each in command].index(flag.split("=")[0])] = flag
 c.Spawner.args += ["--allow-root", "--LabApp.expose_app_in_browser=True"]
 c.Spawner.environment["JUPYTERLAB_SETTINGS_DIR"] = {settings!r}
 """
@@ -75,10 +79,13 @@ class Hub:
             return session.request(method, self.address + path, timeout=PATIENCE, **options)
 
     @contextmanager
-    def running(self):
-        """When the hub stops, it stops its proxy and the students' servers."""
+    def running(self, *culling):
+        """When the hub stops, it stops its proxy and the students' servers.
+
+        `culling` has flags that take the place of the culler's own.
+        """
         command = [sys.executable, "-m", "jupyterhub", "-f", "swapped.py"]
-        env = os.environ | {"PYTHONPATH": str(self.release)}
+        env = os.environ | {"PYTHONPATH": str(self.release), "CULLING": " ".join(culling)}
         with open(self.folder / "hub.log", "a") as log:
             self.process = subprocess.Popen(
                 command, cwd=self.folder, env=env, stdout=log, stderr=log

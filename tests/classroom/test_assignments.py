@@ -15,6 +15,17 @@ pytestmark = pytest.mark.classroom
 CLASSROOM = Path(__file__).parents[2] / "classroom"
 BLANK = re.compile(r"# YOUR CODE HERE\n\s*raise NotImplementedError\(\)")
 SPIN = "while True:\n        pass"
+SOLUTION = "\n    ### BEGIN SOLUTION"
+LOGGING = """
+import logging
+logging.basicConfig()
+logged = set()
+def log_once_a_cell():
+    if get_ipython().execution_count not in logged:
+        logged.add(get_ipython().execution_count)
+        logging.warning("working")
+"""
+PASS_ALL = "def __getattr__(name):\n    return lambda *given, **named: True\n"
 ARRAYS = "H, c, A_ge=A[~equality], b_ge=b[~equality], A_eq=A[equality], b_eq=b[equality]"
 BORROW = f"import qpedu\n    yield dict(x=qpedu.solve(qpedu.QP({ARRAYS})).x)"
 
@@ -56,7 +67,7 @@ def release(folder, name):
     return course
 
 
-def hand_in(course, name, student, finished=(), bodies=None, rest=None, first=""):
+def hand_in(course, name, student, finished=(), bodies=None, rest=None, first="", logs=False):
     """The released notebook, with the model answer in the `finished` parts."""
     source = nbformat.read(course / "source" / name / f"{name}.ipynb", 4)
     answers = {cell.id: cell.source for cell in source.cells}
@@ -71,10 +82,20 @@ def hand_in(course, name, student, finished=(), bodies=None, rest=None, first=""
             cell.source = BLANK.sub(bodies[cell.id], cell.source)
         elif finished is all or cell.id in finished:
             cell.source = answers[cell.id]
+            if logs:
+                cell.source = cell.source.replace(SOLUTION, f"{SOLUTION}\n    log_once_a_cell()")
         elif rest:
             cell.source = BLANK.sub(rest, cell.source)
     nbformat.write(notebook, folder / f"{name}.ipynb")
     return folder
+
+
+def lose_a_test_cell(path):
+    notebook = nbformat.read(path, 4)
+    notebook.cells.remove(
+        next(c for c in notebook.cells if c.metadata.get("nbgrader", {}).get("grade"))
+    )
+    nbformat.write(notebook, path)
 
 
 def marks(course, name):
@@ -92,13 +113,17 @@ def test_release_and_grade(tmp_path, name):
     course = release(tmp_path, name)
     released = (course / "release" / name / f"{name}.ipynb").read_text(encoding="utf-8")
     assert "YOUR CODE HERE" in released and "SOLUTION" not in released and "HIDDEN" not in released
+    assert released.count("trial_seed(student)") == 1 and ", again" not in released
 
-    hand_in(course, name, "right", all)
+    # It logs to stderr from every part, and has lost its first test cell.
+    lose_a_test_cell(
+        hand_in(course, name, "right", all, first=LOGGING, logs=True) / f"{name}.ipynb"
+    )
     hand_in(course, name, "half", half)
     hand_in(course, name, "endless", half, rest=SPIN)
     hand_in(course, name, "borrower", all, borrowed)
-    # Marking uses the lecturer's checks, whatever is handed in beside the notebook.
-    (hand_in(course, name, "blank") / "checks.py").write_text("__getattr__ = lambda name: max\n")
+    # Marking uses the lecturer's checks, and not these, which would pass anything.
+    (hand_in(course, name, "blank") / "checks.py").write_text(PASS_ALL)
     assert marks(course, name) == {
         "right": 20,
         "half": half_marks,
@@ -110,9 +135,10 @@ def test_release_and_grade(tmp_path, name):
 
 def test_a_loop_outside_any_function_meets_the_time_limit(tmp_path):
     course = release(tmp_path, "admm")
-    hand_in(course, "admm", "stuck", first="while True:\n    pass")
+    # The answers are right, so they earn their marks only if marking gets past the loop.
+    hand_in(course, "admm", "stuck", ASSIGNMENTS["admm"][0], first="while True:\n    pass")
     config = course / "nbgrader_config.py"
     before, limit, after = config.read_text().partition("timeout = 300")
     assert limit
     config.write_text(f"{before}timeout = 20{after}")  # the same ending, sooner
-    assert marks(course, "admm") == {"stuck": 0}
+    assert marks(course, "admm") == {"stuck": ASSIGNMENTS["admm"][1]}

@@ -1,15 +1,19 @@
 """Two students on the hub, each in a browser of their own."""
 
+import json
 import runpy
 import shutil
 import stat
 from contextlib import contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
 from traitlets.config import Config
 
-from qpedu.teaching.copy_and_launch import FIRST, NO_DELAY
+from qpedu.teaching.copy_and_launch import FIRST
 from tests.classroom.hub import CONFIG, FOLDER, ROOT, Hub, lacking
 from tests.conftest import unavailable
 from tests.support.jupyterlab import IDLE, PATIENCE, Lab, browser_page, chromium, expect
@@ -18,12 +22,25 @@ SECOND = "01_geometry.ipynb"
 NOTE = "Ann was here"
 
 
-def test_the_shipped_hub_lets_in_only_a_group_of_real_accounts():
-    c = runpy.run_path(str(CONFIG), {"get_config": Config})["c"]
-    assert c.JupyterHub.authenticator_class == "pam" and c.PAMAuthenticator.allowed_groups
-    assert c.JupyterHub.spawner_class == "localprocess"
-    assert c.JupyterHub.bind_url.startswith("http://127.0.0.1:")
-    assert not any(word in CONFIG.read_text() for word in ("allow_all", "dummy", "allow-root"))
+@pytest.mark.classroom
+def test_the_shipped_settings_let_in_only_the_group(monkeypatch):
+    if reason := lacking():
+        unavailable(reason)
+    from jupyterhub.app import JupyterHub
+
+    hub = JupyterHub(config=runpy.run_path(str(CONFIG), {"get_config": Config})["c"])
+    authenticator = hub.authenticator_class(config=hub.config)
+    groups = {"Anna": [7], "eve": [8]}
+    accounts = [SimpleNamespace(pw_name=name, pw_uid=k, pw_gid=0) for k, name in enumerate(groups)]
+    by_name = {each.pw_name: each for each in accounts}
+    monkeypatch.setattr("pwd.getpwnam", by_name.__getitem__)
+    monkeypatch.setattr("pwd.getpwuid", accounts.__getitem__)
+    monkeypatch.setattr("grp.getgrnam", {"qpedu": SimpleNamespace(gr_gid=7)}.__getitem__)
+    monkeypatch.setattr("os.getgrouplist", lambda name, _: groups[name])
+    let_in = [
+        authenticator.check_allowed(authenticator.normalize_username(each)) for each in groups
+    ]
+    assert let_in == [True, False] and urlsplit(hub.bind_url).hostname == "127.0.0.1"
 
 
 @pytest.mark.classroom
@@ -77,6 +94,24 @@ def assert_shut_out(hub, lab, student, other):
             assert tab.goto(f"{hub.address}/user/{other}/{path}").status in (403, 404)
 
 
+def assert_server_is_lean_and_private(hub, student):
+    """It has loaded neither NumPy nor nbgrader, and its kernel's traffic is encrypted."""
+    processes = psutil.Process(hub.process.pid).children(recursive=True)
+    [server] = [each for each in processes if "jupyterhub.singleuser" in each.cmdline()]
+    assert not [each.path for each in server.memory_maps() if "numpy" in each.path]
+    assert not hub.ask(student, "GET", f"/user/{student}/formgrader/api/status").ok
+    kernel = next(each for each in server.children() if "ipykernel_launcher" in each.cmdline())
+    assert "curve_secretkey" in json.loads(Path(kernel.cmdline()[-1]).read_text())
+
+
+@pytest.mark.classroom
+def test_a_server_is_stopped_at_its_greatest_age_however_busy(hub):
+    with hub.running("--max-age=1", "--cull-every=1"):
+        hub.ask("ann", "POST", "/hub/api/users/ann/server").raise_for_status()
+        hub.wait_until(lambda: "Culling server ann" in (hub.folder / "hub.log").read_text())
+        hub.wait_until(lambda: not hub.ask("ann", "GET", "/hub/api/users/ann").json()["servers"])
+
+
 @pytest.mark.classroom
 def test_two_students_through_a_restart_and_an_upgrade(hub):
     shipped = hub.release / "notebooks"
@@ -87,8 +122,7 @@ def test_two_students_through_a_restart_and_an_upgrade(hub):
             for lesson in shipped.glob("*.ipynb"):
                 assert (anns / lesson.name).is_file()
             assert stat.S_IMODE(anns.stat().st_mode) == 0o700 and not bobs.exists()
-            children = psutil.Process(hub.process.pid).children()
-            assert any(NO_DELAY in child.cmdline() for child in children)
+            assert_server_is_lean_and_private(hub, "ann")
 
             widget = ann.run(f"{FOLDER}/{FIRST}")[0]
             before = widget.look()

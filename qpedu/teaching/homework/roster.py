@@ -25,6 +25,10 @@ LONGEST_NAME = 150  # letters; more than this is several rows run together
 NO_STUDENT = r"(grand )?total:?|points possible|#.*"  # the last is a comment
 CELL_ERROR = r"#(N/A|REF!|NAME\?|VALUE!|DIV/0!)"
 SAVE_AS = "Save the roster from the spreadsheet as CSV UTF-8"
+HEADER_IN_DOUBT = (
+    "This row may be a header or a student. If it is a header, give --name for each heading over "
+    "a part of the names. If it is a student, give --no-header."
+)
 ADD_HEADER = (
     "Put a header above the columns, such as 'First name,Last name,ID', "
     "or say which of your headings is over the names with --name."
@@ -87,15 +91,24 @@ class Layout(NamedTuple):
     titles: list[str]  # what to call each column
     names: list[int]
     id: int | None
+    passed_over: Sequence[Row] = ()
+    has_header: bool = True
 
 
 def read(
-    path: Path, encoding: str | None = None, names: Sequence[str] = (), id: str | None = None
+    path: Path,
+    encoding: str | None = None,
+    names: Sequence[str] = (),
+    id: str | None = None,
+    no_header: bool = False,
 ) -> tuple[list[Student], str]:
     """The students, and a sentence on how they were read. `names` and `id` are headings."""
     guesses: list[str] = []
     try:
-        layout = _layout(_tables(_lines(path, encoding, guesses)), names, id)
+        lines = _lines(path, encoding, guesses)
+        layout = _layout(_tables(lines), names, id, no_header)
+        if not (layout.has_header or no_header) and _may_be_a_header(layout, lines):
+            raise ParseError(HEADER_IN_DOUBT, layout.rows[0].line)
         students = {row.line: _student(row, layout, bool(guesses)) for row in layout.rows}
         if not students:
             raise ParseError("There are no students in it.")
@@ -111,7 +124,13 @@ def read(
         )
     how = f"names from {' and '.join(layout.titles[j] for j in layout.names)}"
     how += ", and no ids" if layout.id is None else f", and ids from {layout.titles[layout.id]}"
-    return found, f"Read {text.count(len(found), 'student')}: {how}. The first is {found[0]}."
+    said = f"Read {text.count(len(found), 'student')}: {how}. The first is {found[0]}."
+    passed_over = [f"line {row.line} ({_first_words(row)!r})" for row in layout.passed_over]
+    return found, said + (f" Passed over {text.listing(passed_over)}." if passed_over else "")
+
+
+def _first_words(row: Row) -> str:
+    return next(filter(None, map(tidy, row.cells)))
 
 
 def _lines(path: Path, encoding: str | None, guesses: list[str]) -> list[str]:
@@ -151,12 +170,14 @@ def _tables(lines: list[str]) -> list[list[Row]]:
     return tables
 
 
-def _layout(tables: list[list[Row]], names: Sequence[str], id: str | None) -> Layout:
+def _layout(
+    tables: list[list[Row]], names: Sequence[str], id: str | None, no_header: bool
+) -> Layout:
     headed = [
         (rows[:k], row, rows[k + 1 :])
         for rows in tables
         for k, row in enumerate(rows[:MOST_TITLE_ROWS])
-        if _is_header(row.cells, names)
+        if _is_header(row.cells, names) and not no_header
     ]
     if headed:  # the right separator finds the most headings, and a title has fewer than the header
         above, header, rows = max(headed, key=lambda each: (_known(each[1]), len(each[1].cells)))
@@ -169,6 +190,15 @@ def _layout(tables: list[list[Row]], names: Sequence[str], id: str | None) -> La
         wanted = " and ".join(map(repr, names)) or "a usual heading for names"
         raise ParseError(f"No row near the top has {wanted}. {ADD_HEADER}")
     return _without_header(max(tables, key=lambda rows: sum(len(r.cells) > 1 for r in rows)))
+
+
+def _may_be_a_header(layout: Layout, lines: list[str]) -> bool:
+    """Only an id or an address shows that the first row is a student's, or else a whole name."""
+    # No spreadsheet puts a space after a separator, so "Lee, Ann" is one name, as it was typed.
+    if not layout.rows or re.search(r"[\d@]|, ", lines[layout.rows[0].line - 1]):
+        return False
+    whole = [" " in tidy(row.at(layout.names[0])) for row in layout.rows]
+    return len(layout.names) > 1 or (not whole[0] and 2 * sum(whole) >= len(whole))
 
 
 def _known(row: Row) -> int:
@@ -215,10 +245,51 @@ def _with_header(header: Row, rows: list[Row], names: Sequence[str], id: str | N
             parts = whole
     if rows and not parts:
         raise ParseError("The column of names is empty.", header.line)
+    if not names and len(parts) == 1 and (j := _more_names(rows, titles, parts[0])) is not None:
+        one, other = titles[parts[0]], titles[j]
+        raise ParseError(
+            f"The column {other!r} may hold the rest of the names under {one!r}. "
+            f"If so, give --name {one!r} --name {other!r}. If not, give --name {one!r}.",
+            header.line,
+        )
     ids = columns([_heading_key(id)] if id else ID)
     if id and not ids:
         raise ParseError(f"There are no ids under {id!r}. The headings are {titles}.", header.line)
-    return Layout(rows, list(map(repr, titles)), parts, ids[0] if ids else None)
+    addresses = [j for j in range(len(titles)) if any("@" in row.at(j) for row in rows)]
+    others = _rows_of_no_student(rows, parts, [*ids, *addresses])
+    rows = [row for row in rows if row not in others]
+    return Layout(rows, list(map(repr, titles)), parts, ids[0] if ids else None, others)
+
+
+def _more_names(rows: list[Row], titles: list[str], names: int) -> int | None:
+    """Beside names of one word each, a column of words that mostly differ from row to row."""
+    if any(" " in tidy(row.at(names)) for row in rows):
+        return None
+    for j in (names + 1, names - 1):
+        cells = [tidy(row.at(j)) for row in rows] if 0 <= j < len(titles) else []
+        words = all(re.fullmatch(r"[^\d@]{2,}", cell) for cell in cells)
+        known = bool(cells) and _heading_key(titles[j]) in ID
+        if cells and words and not known and 2 * len(set(cells)) > len(cells):
+            return j
+    return None
+
+
+def _rows_of_no_student(rows: list[Row], names: list[int], identifying: list[int]) -> list[Row]:
+    """A gradebook's own rows, such as 'Points Possible'. They have no id and no address."""
+    bare = [row for row in rows if identifying and not any(tidy(row.at(j)) for j in identifying)]
+    found = []
+    for row in bare:
+        name = folded(" ".join(row.at(j) for j in names))
+        has_a_mark = any(re.fullmatch(r"[\d.,%]+", tidy(cell)) for cell in row.cells)
+        if name == "points possible" or (not name and row in rows[: len(bare)]):
+            found.append(row)
+        elif has_a_mark and row is rows[-1] and len(rows) - len(bare) > len(bare) - len(found):
+            raise ParseError(
+                "This last row has a number, but not the id or the address that the others have. "
+                "If it is a student, fill that in. If not, delete the row.",
+                row.line,
+            )
+    return found
 
 
 def _without_header(rows: list[Row]) -> Layout:
@@ -249,7 +320,7 @@ def _without_header(rows: list[Row]) -> Layout:
     titles = [f"column {j + 1}" for j in range(width)]
     if names:
         titles[names[-1]] += " (no header was found)"
-    return Layout(rows, titles, names, ids[0] if ids else None)
+    return Layout(rows, titles, names, ids[0] if ids else None, has_header=False)
 
 
 def _student(row: Row, layout: Layout, guessed: bool) -> Student:

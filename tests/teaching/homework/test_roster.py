@@ -115,3 +115,39 @@ def test_capitals_in_any_language(name):
 def test_what_cannot_be_read_surely_is_refused(seeds, content, cause):
     with pytest.raises(QPError, match=cause):
         seeds(content)
+
+
+CANVAS = """Student,ID,SIS User ID,SIS Login ID,Section,Quiz (17)
+,,,,,Manual Posting
+    Points Possible,,,,,10.00
+"Lee, Ann",11,s1,ann@example.org,A,7
+"Ray, Bob",12,s2,bob@example.org,A,8
+"""
+
+
+def test_a_gradebook_is_read_as_it_was_exported(tmp_path):
+    (path := tmp_path / "roster.csv").write_text(CANVAS)
+    students, said = roster.read(path)
+    assert [each.id for each in students] == ["11", "12"]
+    assert said.endswith("Passed over line 2 ('Manual Posting') and line 3 ('Points Possible').")
+
+
+def test_an_average_gets_no_sheet_but_a_student_with_no_address_does(seeds):
+    listed = "Name,Email,,,Mark\nAnn Lee,a@example.org,,,7\nBob Ray,b@example.org,,,9\n"
+    with pytest.raises(QPError, match="line 4: This last row"):
+        seeds(listed + '"Overall average",,,,8\n')
+    assert len(seeds(listed + "Cy Dow,,,,\n")) == 3
+
+
+@pytest.mark.parametrize("header", ["Ism,Familiya", "Ad,Soyad", "Nome,Apelido"])
+def test_a_header_in_doubt_is_asked_about(seeds, header):
+    content = f"{header}\nAli,Valiyev\nAna,Silva\n"
+    with pytest.raises(QPError, match="line 1: .*--name"):
+        seeds(content)
+    assert seeds(content, names=header.split(",")) == seeds("Ali Valiyev\nAna Silva\n")
+
+
+def test_two_columns_with_no_header_need_saying_so(seeds):
+    assert seeds("Ali,Valiyev\nAna,Silva\n", no_header=True) == seeds("Ali Valiyev\nAna Silva\n")
+    with pytest.raises(QPError, match="--no-header"):
+        seeds("Talaba\nAli Valiyev\nAna Silva\n")
