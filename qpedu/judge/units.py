@@ -79,16 +79,15 @@ def own_units(qp: QP) -> Units:
     diagonal = np.sqrt(np.abs(qp.H.diagonal()))
     # The far entries of a kernel matrix may be 1e-200. They say nothing about units.
     telling = h >= NEGLIGIBLE * diagonal[h_row] * diagonal[h_column]
-    row = np.concatenate([a_row, k + h_row[telling]])
-    column = np.concatenate([a_column, h_column[telling]])
     part = _parts(qp.n, a_row, a_column, h_row, h_column)
     parts = part.max() + 1
 
     # Two more rows for each part: the square roots of H's diagonal, and the linear costs.
     costs = np.where(np.bincount(h_column, minlength=qp.n) == 0, np.abs(qp.c), 0.0)
     quadratic, linear = np.flatnonzero(diagonal), np.flatnonzero(costs)
-    row = np.concatenate([row, k + qp.n + part[quadratic], k + qp.n + parts + part[linear]])
-    column = np.concatenate([column, quadratic, linear])
+    extra_rows = k + qp.n + np.append(part[quadratic], parts + part[linear])
+    row = np.concatenate([a_row, k + h_row[telling], extra_rows])
+    column = np.concatenate([a_column, h_column[telling], quadratic, linear])
     sizes = np.concatenate([a, h[telling], diagonal[quadratic], costs[linear]])
     variable = _balance(qp.n, row, column, np.log10(sizes))
 
@@ -132,8 +131,9 @@ def largest_by(group: Vector, values: Vector, groups: int, least: float = 0.0) -
 def _entries(matrix: Matrix) -> tuple[Vector, Vector, Vector]:
     """The row, the column and the magnitude of each nonzero entry, row by row."""
     if not sp.issparse(matrix):
-        i, j = np.nonzero(matrix)
-        return i, j, np.abs(matrix[i, j])
+        kept = matrix != 0  # a mask is several times as quick as np.nonzero here
+        i, j = (np.broadcast_to(each, kept.shape) for each in np.indices(kept.shape, sparse=True))
+        return i[kept], j[kept], np.abs(matrix[kept])
     i, j, values = triplets(matrix)
     kept = values != 0
     return i[kept], j[kept].astype(int), np.abs(values[kept])
@@ -155,9 +155,8 @@ def _parts(n: int, a_row: Vector, a_column: Vector, h_row: Vector, h_column: Vec
 def _balance(n: int, row: Vector, column: Vector, logs: Vector) -> Vector:
     """Scales for the columns that bring each entry near the geometric mean of its row."""
     in_row = np.bincount(row)
-    informative = in_row[row] > 1  # a row of one entry compares nothing
-    row, column, logs = row[informative], column[informative], logs[informative]
-    in_column = np.maximum(np.bincount(column, minlength=n), 1)
+    informative = (in_row > 1)[row]  # a row of one entry compares nothing, and has no excess
+    in_column = np.maximum(np.bincount(column, informative, n), 1)
     exponent = np.zeros(n)
     for discount_outliers in False, True:  # only once it is roughly balanced can they be told
         for _ in range(MOST_SWEEPS if len(row) else 0):
