@@ -145,11 +145,11 @@ def test_writing_a_method(lab, method):
 
     misspelt = dict.fromkeys(skeleton.fillings, "oops")
     cell = lab.rerun(skeleton.cell.id, fill(skeleton.cell.source, misspelt))
-    cell.get_by_text("fails on level 1").wait_for()
+    cell.get_by_text("✗ Not yet").wait_for()
     assert re.search(r"NameError at line \d+ \(in \w+\), `\w+ = oops", stepper().look()[1])
 
     cell = lab.rerun(skeleton.cell.id, skeleton.filled())
-    cell.get_by_text("passes all 7 core levels").wait_for()
+    cell.get_by_text("takes the steps of the box").wait_for()
     widget = stepper()
     assert changes(widget, lambda: widget.drag(widget.handles()["start"], (0.85, 0.75)))
     assert re.search(r"`raise ValueError.*the start violates", widget.look()[1])

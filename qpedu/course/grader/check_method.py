@@ -21,8 +21,8 @@ from qpedu.course.grader.compare import (
     run_beside,
 )
 from qpedu.course.grader.conventions import CONVENTIONS
+from qpedu.course.grader.describe_difference import describe_difference
 from qpedu.course.grader.report import FILL_IN, plain_html
-from qpedu.course.grader.transition import SAME, State, same
 from qpedu.errors import QPError, unknown
 from qpedu.methods.user.blanks import find_blanks
 from qpedu.methods.user.naming import as_code, name_of
@@ -30,7 +30,6 @@ from qpedu.methods.user.parameters import Parameters
 from qpedu.model import text
 
 MOST_WASTED = 50_000  # lines, in runs that have gone wrong: a student is waiting
-SYMBOLS = {"x": "x", "working": "W", "mu": "μ", "multipliers": "λ", "y": "y", "z": "z"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -117,7 +116,7 @@ def check_method(function: Callable[..., Any], method: str | None = None) -> Met
                 return MethodCheck(False, convention.words(name))
     step = difference.quantity.step if difference.quantity else None
     code = difference.transition.problem.code(as_code(function))
-    return MethodCheck(False, _in_words(name, box, difference), step, code)
+    return MethodCheck(False, describe_difference(name, box, difference), step, code)
 
 
 @cache
@@ -155,59 +154,3 @@ def _how_late(difference: Difference) -> tuple[bool, int]:
     """The sooner a difference comes in its run, the less else can have caused it."""
     problem, earlier = difference.transition.problem, difference.transition.earlier
     return bool(problem.open_step) or problem.last_resort, len(earlier)
-
-
-def _in_words(name: str, box: Box, difference: Difference) -> str:
-    transition, quantity = difference.transition, difference.quantity
-    where = f"From {_state(transition.old)}" if transition.earlier else "At the start"
-    if quantity is None:
-        if difference.error:
-            return f"{where}, {name} failed. {difference.error}"
-        if not transition.later:
-            return (
-                f"{name} yields nothing. Write `yield dict(x=x)` at the start and after each step."
-            )
-        return f"{where}, {name} yields {_state(transition.new)}, which the box does not."
-    step = f"step {quantity.step}: {box.steps[quantity.step - 1]}" if quantity.step else "its start"
-    yours, right = _values(difference.yours, difference.right)
-    return (
-        f"{name} first differs from the box in {step}. "
-        f"{where}, {quantity.name} should be {right}, and yours is {yours}." + _length(difference)
-    )
-
-
-def _length(difference: Difference) -> str:
-    """If x went along the right line, how far beside the box's move."""
-    t = difference.transition
-    if not (t.earlier and t.later and t.textbook):
-        return ""
-    yours, right = t.change("x"), t.right["x"] - t.old["x"]
-    if same(yours, right) or same(t.right["x"], t.old["x"]):
-        return ""
-    ratio = yours @ right / (right @ right)
-    if not same(ratio * right, yours):
-        return ""
-    if abs(ratio) < SAME:
-        return " Your x does not move."
-    backward = ", so it goes backward" if ratio < 0 else ""
-    return f" Your move is {text.decimal(ratio)} times the box's{backward}."
-
-
-def _state(state: State) -> str:
-    return text.listing(f"{SYMBOLS[key]} = {_value(state[key])}" for key in SYMBOLS if key in state)
-
-
-def _values(yours: Any, right: Any) -> tuple[str, str]:
-    """Both in words, with digits enough to tell them apart."""
-    digits = next((d for d in (4, 6) if _value(yours, d) != _value(right, d)), 9)
-    return _value(yours, digits), _value(right, digits)
-
-
-def _value(value: Any, digits: int = 4) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, frozenset):  # as the function has it, counted from 0
-        return str(sorted(value))
-    if np.ndim(value):
-        return text.point(value, digits, most=12, write=text.decimal)
-    return text.decimal(value, digits)

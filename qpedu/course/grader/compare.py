@@ -110,9 +110,8 @@ def follows(right: Reference, run: Run) -> bool:
         return _ends_well(right.problem, run)
     last = run.states[-1]
     ends = (end for end in right.states[right.fewest - 1 :] if ("ray" in end) <= ("ray" in last))
-    return _keeps_in_step(right.states, run.states) and any(
-        same(last["x"], end["x"]) for end in ends
-    )
+    in_step = _points_in_step(right, run.states) == len(_by_point(run.states))
+    return in_step and any(same(last["x"], end["x"]) for end in ends)
 
 
 def moves_rightly(right: Reference, run: Run) -> bool:
@@ -162,27 +161,31 @@ def _by_point(states: list[State]) -> list[list[State]]:
     return groups
 
 
-def _skips_the_start(right: list[State], yours: list[State]) -> bool:
-    ours = _by_point(right)
-    return bool(yours) and len(ours) > 1 and same(yours[0]["x"], ours[1][0]["x"])
+def _skips_the_start(right: Reference, yours: list[State]) -> bool:
+    """Whether the first yield comes after a move."""
+    ours = _by_point(right.states)
+    if not yours or len(ours) < 2 or same(yours[0]["x"], ours[0][0]["x"]):
+        return False
+    return same(ours[0][0]["x"], right.problem.x) or same(yours[0]["x"], ours[1][0]["x"])
 
 
-def _keeps_in_step(right: list[State], yours: list[State]) -> bool:
-    """Whether the same points are visited, each with values that the textbook has there.
+def _points_in_step(right: Reference, yours: list[State]) -> int:
+    """How many of the run's points are the textbook's, with values that the textbook has there.
 
     So a function may yield more or less often at one point, and may yield a new x before the rest
     of its state has caught up.
     """
-    ours, first = _by_point(right), int(_skips_the_start(right, yours))
-    for k, group in enumerate(_by_point(yours), first):
+    ours, groups = _by_point(right.states), _by_point(yours)
+    first = int(_skips_the_start(right, yours))
+    for k, group in enumerate(groups, first):
         if k == len(ours) or not same(group[0]["x"], ours[k][0]["x"]):
-            return False
+            return k - first
         allowed = ours[k] + (ours[k - 1][-1:] if k else [])
         for key, value in (item for state in group for item in state.items()):
             values = [state[key] for state in allowed if key in state]
             if values and not any(same(value, each) for each in values):
-                return False
-    return True
+                return k - first
+    return len(groups)
 
 
 def _ends_well(problem: LabProblem, run: Run) -> bool:
@@ -203,14 +206,7 @@ def locate(box: Box, right: Reference, run: Run, has_moved_rightly: bool) -> Dif
         words = "not", "in the region and on W throughout, and end at a KKT point"
         whole = Transition(right.problem, ours[:1], yours, ours)
         return Difference(whole, run_itself, *words, run.error)
-    keys = {key for state in yours for key in state}
-    k = len(_by_point(ours)[0]) if _skips_the_start(ours, yours) else 0
-    while k < len(ours):
-        if yours and _agree(yours[0], ours[k]):
-            yours = yours[1:]
-        elif not (k and _looks_unchanged(ours[k], ours[k - 1], keys)):
-            break
-        k += 1
+    k, yours = _parting(right, yours)
     expected = ours[k:]
     if not expected:  # it should have stopped by now
         k, yours = right.usual, [*ours[right.usual :], *yours]
@@ -219,6 +215,31 @@ def locate(box: Box, right: Reference, run: Run, has_moved_rightly: bool) -> Dif
         if values := quantity.differs(theirs):
             return Difference(theirs, quantity, *values)
     return Difference(theirs, None, error=run.error)
+
+
+def _parting(right: Reference, yours: list[State]) -> tuple[int, list[State]]:
+    """How many of the textbook's states the run has matched, and its own states from there on."""
+    ours, keys = right.states, {key for state in yours for key in state}
+    points, groups = _by_point(ours), _by_point(yours)
+    first, in_step = int(_skips_the_start(right, yours)), _points_in_step(right, yours)
+    k, rest = len(points[0]) * first, yours
+    while k < len(ours):
+        if rest and _agree(rest[0], ours[k]):
+            rest = rest[1:]
+        elif not (k and _looks_unchanged(ours[k], ours[k - 1], keys)):
+            break
+        k += 1
+
+    # It only yields at other moments, if it goes on to more right points from there, or if its
+    # next move carries the changes that the textbook yields on their own.
+    last = first + in_step - 1
+    arrival = sum(map(len, points[:last])) + 1
+    caught_up = in_step and rest and len(rest[0]) > 1 and len(points[last]) > 1
+    caught_up = caught_up and _agree(rest[0] | {"x": points[last][-1]["x"]}, points[last][-1])
+    if in_step and (k < arrival - 1 or (k == arrival and caught_up)):
+        rest = [state for group in groups[in_step:] for state in group]
+        return (arrival + len(points[last]) - 1, rest) if rest else (arrival, [])
+    return k, rest
 
 
 def _looks_unchanged(state: State, before: State, keys: set[str]) -> bool:

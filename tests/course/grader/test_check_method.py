@@ -1,5 +1,6 @@
 """A lab's check passes every right answer, and names the step of each slip."""
 
+import inspect
 import random
 from dataclasses import replace
 from functools import partial
@@ -118,6 +119,30 @@ def test_a_seeded_part_of_the_mutants():
 
 def test_a_mutant_that_takes_other_steps_is_recognized_as_one():
     assert next(each for each in mutants("admm") if "(primal)" in each.now).takes_other_steps()
+
+
+def changed(function, old, new):
+    """A copy of a function's file with one change, and that function from it."""
+    source, space = inspect.getsource(inspect.getmodule(function)), {"__name__": "__main__"}
+    assert old in source
+    exec(source.replace(old, new), space)
+    return space[function.__name__]
+
+
+@pytest.mark.parametrize(
+    "function, old, new, step, words",
+    [
+        (textbook.mehrotra, "min(1.0, (predicted / mean) ** 3)", "(predicted / mean) ** 3", 4, "σ"),
+        (textbook.barrier, "> delta * mu", "> delta", 2, "should be to go on to the next μ"),
+        (labs.admm, "- c / rho", "+ c / rho", 2, "the new x"),
+        (labs.barrier, "if mu < mu_min", "if mu * beta < mu_min", 3, "yours is to stop"),
+        (labs.barrier, "while B(x + alpha * p, mu) >= B(x, mu)", "while False", 2, "2 times"),
+        (labs.barrier, "    yield x[:, None]\n        if", "yield x\n        if", 2, "every step"),
+    ],
+)
+def test_a_slip_is_placed_whenever_the_function_yields(function, old, new, step, words):
+    verdict = check_method(changed(function, old, new))
+    assert verdict.step == step and words in verdict.message, verdict
 
 
 def with_positions(H, c, A, b, x):

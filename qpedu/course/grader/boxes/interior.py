@@ -1,5 +1,7 @@
 """The boxes of the methods that stay inside the inequalities."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.linalg import norm
 
@@ -28,18 +30,27 @@ def _barrier_problems() -> list[LabProblem]:
     ]
 
 
+def _newton_or_next(t: Transition) -> str:
+    return "to go on to the next μ" if same(t.new["x"], t.old["x"]) else "to take a Newton step"
+
+
+def _within_one_mu(t: Transition) -> bool:
+    return moves(t) and all(same(state["mu"], t.old["mu"]) for state in t.earlier[-2:])
+
+
 BARRIER = Box(
     textbook.barrier,
     [
         "start strictly inside, with μ = μ₀",
-        "take Newton steps on B while ‖∇B‖ > δμ",
+        "while ‖∇B‖ > δμ, take a Newton step, halved until B falls by 1e−4 of what its slope says",
         "stop if μ is below its smallest value",
         "replace μ by βμ",
     ],
     ("mu",),
     [
         *start(1, "x", "mu"),
-        Quantity(2, "the decision", goes_on, moves),
+        Quantity(2, "the decision", goes_on, _within_one_mu),
+        Quantity(2, "the decision", _newton_or_next, lambda t: not moves(t)),
         Quantity(2, "the direction of the Newton step", direction("x")),
         Quantity(2, "the new x", yielded("x")),
         stop(3),
@@ -125,6 +136,12 @@ def _linear_equations(t: Transition) -> str:
     return "satisfied" if holds else "not satisfied"
 
 
+def _mehrotra_problems() -> list[LabProblem]:
+    """From near the origin the predictor raises the mean product, so σ needs its cap."""
+    problems = _primal_dual_problems()
+    return [*problems, replace(problems[0], x=np.full(4, 0.1))]
+
+
 MEHROTRA = Box(
     textbook.mehrotra,
     [
@@ -142,7 +159,7 @@ MEHROTRA = Box(
         Quantity(4, "σ", _mehrotras_sigma, _turns),
         *_primal_dual_moves(5, 6),
     ],
-    _primal_dual_problems,
+    _mehrotra_problems,
     "tolerance",
 )
 

@@ -45,10 +45,10 @@ def _ratio_test(t: Transition) -> str | None:
     if np.abs(slack[list(held)]).max(initial=0.0) > SAME:
         return None  # it has left a working constraint, which is the direction's doing
     if slack.min() < -SAME:
-        return "outside the region"
+        return "outside it"
     if "working" in t.new and any(slack[i] > SAME for i in added(t)):
-        return "off the constraint that you add"
-    return "in the region, and on any constraint that is added"
+        return "not on the constraint that you add"
+    return "where the ratio test stops it, in the region"
 
 
 ACTIVE_SET = Box(
@@ -92,7 +92,7 @@ ADD_DROP = Box(
         "stop if no slack and no multiplier is negative",
         "add the constraint with the least slack, if that is negative",
         "drop the constraint with the least multiplier, if that is negative",
-        "make each member of W past the first n elastic",
+        "give D the entry 1/ρ for each member of W past the first n, where ρ = penalty·‖H‖",
         "solve for x and λ on the new working set",
     ],
     ("working", "multipliers"),
