@@ -20,8 +20,9 @@ from qpedu.methods.user.run import readings
 from qpedu.model.problem import QP
 
 LINES_A_YIELD = 30_000  # the problems are tiny, so more than this is an endless loop
+SLOW_YIELD = 5000  # lines, as when α is halved to nothing
 MOST_REPEATS = 12  # yields in a row at one x
-MOST_STRAYS = 3  # points that the textbook does not visit: the first is enough, but two say more
+MOST_STRAYS = 3  # points that the textbook does not visit; the later ones help to place a slip
 LEEWAY = 4.0  # in a stopping test, so that another norm will do
 
 
@@ -87,14 +88,9 @@ def run_beside(box: Box, right: Reference, parameters: Parameters) -> Run:
             nearest = points[np.argmin(np.abs(points - state["x"]).max(axis=1))]
             strays += not (problem.open_step or repeats or same(state["x"], nearest))
             states.append(state)
-            is_slow = (
-                guard.total - work_before > LINES_A_YIELD / 6
-            )  # as when α is halved to nothing
-            work_before = guard.total
-            is_lost = (
-                strays > MOST_STRAYS or repeats > MOST_REPEATS or (is_slow and strays + repeats)
-            )
-            if is_lost or len(states) > 4 * len(points) + 50:
+            is_slow, work_before = guard.total - work_before > SLOW_YIELD, guard.total
+            is_lost = strays > MOST_STRAYS or repeats > MOST_REPEATS
+            if is_lost or (is_slow and strays + repeats) or len(states) > 4 * len(points) + 50:
                 distinct = _without_repeats(states)
                 return Run([*distinct, distinct[-1]], guard.total)  # the repeat shows it stuck
     except (MethodError, Breakdown) as error:
@@ -125,17 +121,22 @@ def _state(step: Any, box: Box, problem: LabProblem) -> State:
     (m, n), state = problem.A.shape, State()
     standard = hasattr(box.function, "standard_form")
     weights = ["y", "z"] if standard else ["multipliers"]
-    for key, value in entries(step, ["x", "working", "mu", "ray", *weights]).items():
-        if key not in ("x", *box.keys):
-            continue
+    given = entries(step, ["x", "working", "mu", "ray", *weights])
+    members = read_indices("working", given.get("working", []), n if standard else m)
+    for key in given.keys() & {"x", *box.keys}:
+        value = given[key]
         if key == "working":
-            state[key] = frozenset(read_indices(key, value, n if standard else m).tolist())
+            state[key] = frozenset(members.tolist())
         elif key == "mu":
             state[key] = read_floats(key, value).ravel()[0]
+        elif key == "multipliers" and "working" in given and np.size(value) == len(members) < m:
+            state[key] = np.bincount(members, read_floats(key, value).ravel(), m)
         elif key in ("y", "multipliers"):
             state[key] = read_vector(key, value, m, "row of A", finite=False)
         else:
             state[key] = read_vector(key, value, n, "variable", finite=False)
+    if "ray" in state:
+        state["ray"] /= np.linalg.norm(state["ray"])
     return state
 
 
@@ -219,7 +220,7 @@ def locate(box: Box, right: Reference, run: Run, has_moved_rightly: bool) -> Dif
 
 def _parting(right: Reference, yours: list[State]) -> tuple[int, list[State]]:
     """How many of the textbook's states the run has matched, and its own states from there on."""
-    ours, keys = right.states, {key for state in yours for key in state}
+    ours, keys = right.states, {key for state in yours for key in state} | {"ray"}
     points, groups = _by_point(ours), _by_point(yours)
     first, in_step = int(_skips_the_start(right, yours)), _points_in_step(right, yours)
     k, rest = len(points[0]) * first, yours

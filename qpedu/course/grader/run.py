@@ -124,7 +124,7 @@ def _first_failure(tested: MethodUnderTest, level: Level) -> Run | None:
             return run
     for case in level.on_boundary if run.steps[-1].working is not None else []:
         run = tested.run(case)
-        refuses_the_start = level.core and run.error and len(run.steps) <= 1
+        refuses_the_start = level.core and run.error and run.steps[-1].working is None
         if not run.passed and not refuses_the_start:
             return run
     return None

@@ -134,6 +134,7 @@ def changed(function, old, new):
     [
         (textbook.mehrotra, "min(1.0, (predicted / mean) ** 3)", "(predicted / mean) ** 3", 4, "σ"),
         (textbook.barrier, "> delta * mu", "> delta", 2, "should be to go on to the next μ"),
+        (textbook.dantzig_wolfe, "yield dict(x=t[:n], ray=rate[:n])", "pass", 4, "ray=Δx"),
         (labs.admm, "- c / rho", "+ c / rho", 2, "the new x"),
         (labs.barrier, "if mu < mu_min", "if mu * beta < mu_min", 3, "yours is to stop"),
         (labs.barrier, "while B(x + alpha * p, mu) >= B(x, mu)", "while False", 2, "2 times"),
@@ -143,6 +144,19 @@ def changed(function, old, new):
 def test_a_slip_is_placed_whenever_the_function_yields(function, old, new, step, words):
     verdict = check_method(changed(function, old, new))
     assert verdict.step == step and words in verdict.message, verdict
+
+
+@pytest.mark.parametrize(
+    "function, old, new",
+    [
+        (textbook.add_drop, "multipliers=lam)", "multipliers=lam[W])"),
+        (textbook.add_drop, "tied[np.argmax(A[tied] @ (c + H @ x))]", "tied[-1]"),
+        (textbook.dantzig_wolfe, "ray=rate[:n]", "ray=3 * rate[:n]"),
+        (textbook.concave, "x + size / eta * Z[:, 0]", "x - size / eta * Z[:, -1]"),
+    ],
+)
+def test_another_valid_choice_passes(function, old, new):
+    assert check_method(changed(function, old, new))
 
 
 def with_positions(H, c, A, b, x):

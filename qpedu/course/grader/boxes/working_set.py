@@ -153,6 +153,11 @@ def _stays(t: Transition) -> bool:
     return same(t.new["x"], t.old["x"])
 
 
+def _gives_a_ray(t: Transition) -> str:
+    given = bool(t.later) and "ray" in t.new
+    return "dict(x=x, ray=Δx), since nothing limits the step" if given else "not"
+
+
 def _pivoting_problems() -> list[LabProblem]:
     """From vertices, and then a ray. From inside, the box allows any way to a first tableau."""
     vertices = [polygon(seed, n, active=n) for seed, n in SMALL]
@@ -186,6 +191,7 @@ DANTZIG_WOLFE = Box(
     ("working", "ray"),
     [
         *start(1, "x", "working"),
+        Quantity(4, "the last yield", _gives_a_ray, lambda t: "ray" in t.right),
         Quantity(5, "the decision", goes_on, _between_tableaux),
         Quantity(5, "the constraint dropped", dropped, _between_tableaux),
         stop(2),
