@@ -134,11 +134,13 @@ def test_release_and_grade(tmp_path, name):
 
 
 def test_a_loop_outside_any_function_meets_the_time_limit(tmp_path):
-    course = release(tmp_path, "admm")
+    course = release(tmp_path, "active_set")
     # The answers are right, so they earn their marks only if marking gets past the loop.
-    hand_in(course, "admm", "stuck", ASSIGNMENTS["admm"][0], first="while True:\n    pass")
+    hand_in(
+        course, "active_set", "stuck", ASSIGNMENTS["active_set"][0], first="while True:\n    pass"
+    )
     config = course / "nbgrader_config.py"
     before, limit, after = config.read_text().partition("timeout = 300")
     assert limit
     config.write_text(f"{before}timeout = 20{after}")  # the same ending, sooner
-    assert marks(course, "admm") == {"stuck": ASSIGNMENTS["admm"][1]}
+    assert marks(course, "active_set") == {"stuck": ASSIGNMENTS["active_set"][1]}

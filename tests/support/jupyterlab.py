@@ -39,6 +39,8 @@ REPLACE = """async (path) => {
     await panel.revealed;
     jupyterapp.shell.activateById(panel.id);
 }"""
+# JupyterLab resets every editor's cursor at each change of cell, which is most of a slide's cost.
+LEAVE_CURSORS = "() => { jupyterapp.shell.currentWidget.content._trimSelections = () => {} }"
 # Which cells are on the slide, whether any is cut off, and each picture's share of the screen.
 SLIDE = """() => {
     const notebook = jupyterapp.shell.currentWidget.content;
@@ -261,6 +263,7 @@ class Lab:
         """Show the open notebook's first slide, by the toolbar's button."""
         self.resize(width, height)
         self.page.evaluate("jupyterapp.shell.currentWidget.content.activeCellIndex = 0")
+        self.page.evaluate(LEAVE_CURSORS)
         self.page.locator("dom=[data-command='deck:toggle']").filter(visible=True).click()
         self.page.locator("dom=.jp-deck-mod-visible").first.wait_for()
 
