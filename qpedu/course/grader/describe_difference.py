@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from qpedu.course.grader.boxes.box import Box
-from qpedu.course.grader.compare import (
-    Difference,
-)
+from qpedu.course.grader.compare import Difference
 from qpedu.course.grader.transition import (
     SAME,
+    SYMBOLS,
     Quantity,
     State,
     Transition,
@@ -20,8 +19,6 @@ from qpedu.course.grader.transition import (
 )
 from qpedu.linalg.arrays import Vector
 from qpedu.model import text
-
-SYMBOLS = {"x": "x", "working": "W", "mu": "μ", "multipliers": "λ", "y": "y", "z": "z"}
 
 
 def describe_difference(name: str, box: Box, difference: Difference) -> str:

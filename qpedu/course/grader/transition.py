@@ -11,6 +11,7 @@ from qpedu.linalg.arrays import Vector
 
 State = dict[str, Any]  # what was yielded
 
+SYMBOLS = {"x": "x", "working": "W", "mu": "μ", "multipliers": "λ", "y": "y", "z": "z"}
 SAME = 1e-6  # numbers that differ by less than this, beside their size, differ by rounding
 STILL = 1e-9  # a shorter step is no move
 
@@ -25,7 +26,7 @@ def same(one: Any, other: Any) -> bool:
 
 @dataclass(frozen=True)
 class Transition:
-    """`old` is the state on which both runs agree, and is empty at the start.
+    """`old` is the last state on which both runs agree. At the start there is none.
 
     `later` holds this run's states from then on. It is empty if the run has stopped.
     """

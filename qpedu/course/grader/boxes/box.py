@@ -8,6 +8,7 @@ import numpy as np
 
 from qpedu.course.grader.lab_problems import LabProblem
 from qpedu.course.grader.transition import (
+    SYMBOLS,
     Quantity,
     Transition,
     at_start,
@@ -41,13 +42,17 @@ def stop(step: int) -> Quantity:
 
 
 def start(step: int, *keys: str) -> list[Quantity]:
-    names = {"multipliers": "λ", "mu": "μ", "working": "W"}
-    return [Quantity(step, f"the first {names.get(k, k)}", yielded(k), at_start) for k in keys]
+    return [Quantity(step, f"the first {SYMBOLS[k]}", yielded(k), at_start) for k in keys]
 
 
 def moves(t: Transition) -> bool:
     """Whether the textbook's x moves."""
     return not same(t.right["x"], t.old["x"])
+
+
+def stays(t: Transition) -> bool:
+    """Whether this run's x stays where it is."""
+    return same(t.new["x"], t.old["x"])
 
 
 def with_bounds(problem: LabProblem, upper: float) -> LabProblem:

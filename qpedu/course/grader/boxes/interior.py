@@ -6,7 +6,16 @@ import numpy as np
 from numpy.linalg import norm
 
 from qpedu import textbook
-from qpedu.course.grader.boxes.box import SMALL, STANDARD, Box, moves, start, stop, with_bounds
+from qpedu.course.grader.boxes.box import (
+    SMALL,
+    STANDARD,
+    Box,
+    moves,
+    start,
+    stays,
+    stop,
+    with_bounds,
+)
 from qpedu.course.grader.lab_problems import LabProblem, polygon, standard
 from qpedu.course.grader.transition import (
     SAME,
@@ -31,7 +40,7 @@ def _barrier_problems() -> list[LabProblem]:
 
 
 def _newton_or_next(t: Transition) -> str:
-    return "to go on to the next μ" if same(t.new["x"], t.old["x"]) else "to take a Newton step"
+    return "to go on to the next μ" if stays(t) else "to take a Newton step"
 
 
 def _within_one_mu(t: Transition) -> bool:

@@ -13,6 +13,7 @@ from qpedu.course.grader.boxes.box import (
     Box,
     moves,
     start,
+    stays,
     stop,
     with_bounds,
 )
@@ -149,10 +150,6 @@ def _between_tableaux(t: Transition) -> bool:
     return bool(t.old["working"] - t.earlier[-2]["working"])
 
 
-def _stays(t: Transition) -> bool:
-    return same(t.new["x"], t.old["x"])
-
-
 def _gives_a_ray(t: Transition) -> str:
     given = bool(t.later) and "ray" in t.new
     return "dict(x=x, ray=Δx), since nothing limits the step" if given else "not"
@@ -197,7 +194,7 @@ DANTZIG_WOLFE = Box(
         stop(2),
         Quantity(2, "the constraint dropped", dropped),
         Quantity(5, DIRECTION, direction("x"), _between_tableaux),
-        Quantity(5, "the new x", yielded("x"), lambda t: _between_tableaux(t) and _stays(t)),
+        Quantity(5, "the new x", yielded("x"), lambda t: _between_tableaux(t) and stays(t)),
         Quantity(3, DIRECTION, direction("x")),
         Quantity(4, "the new x", yielded("x")),
         Quantity(4, "the constraint added", added),
@@ -247,7 +244,7 @@ REDUCED_GRADIENT = Box(
         *start(1, "x", "y", "z", "working"),
         stop(2),
         Quantity(4, "the new Ax − b", _equations_kept),
-        Quantity(4, "the new x", yielded("x"), _stays),
+        Quantity(4, "the new x", yielded("x"), stays),
         Quantity(3, DIRECTION, direction("x")),
         Quantity(5, "the new x", yielded("x")),
         Quantity(6, "the nonbasic variables", yielded("working")),
