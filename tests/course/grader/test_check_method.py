@@ -159,6 +159,15 @@ def test_another_valid_choice_passes(function, old, new):
     assert check_method(changed(function, old, new))
 
 
+def test_a_barqp_that_yields_no_mu_is_not_said_to_have_left_it():
+    slipped = changed(textbook.barqp, "-delta * np.eye", "delta * np.eye")
+
+    def barqp(*arrays, **options):
+        yield from (step["x"] for step in slipped(*arrays, **options))
+
+    assert check_method(barqp).step == 2
+
+
 def with_positions(H, c, A, b, x):
     """The first working set holds positions among the active constraints, and not their rows."""
     active = np.flatnonzero(A @ x - b < 1e-9)

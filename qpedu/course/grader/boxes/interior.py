@@ -217,7 +217,9 @@ POTENTIAL_REDUCTION = Box(
 )
 
 
-def _next_subproblem(t: Transition) -> str:
+def _next_subproblem(t: Transition) -> str | None:
+    if "mu" not in t.new and t.later[1:]:
+        return None  # only the last yield has no μ, so this function does not yield it at all
     if "mu" in t.new and same(t.new["mu"], t.old["mu"]):
         return "to keep this μ"
     return "to leave this μ"
